@@ -1,0 +1,64 @@
+"""What every benchmark and validation shares."""
+
+import os
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One measured figure. `met` is None where there is no target."""
+
+    what: str
+    ours: str
+    beside: str = ""
+    target: str = ""
+    met: bool | None = None
+
+
+@dataclass(frozen=True)
+class Cost:
+    wall_s: float
+    cpu_s: float
+    peak_gb: float = float("nan")
+
+
+def timed(function, repeats=1):
+    """The function's result, and the least that one call cost."""
+    costs = []
+    for _ in range(repeats):
+        wall, cpu = time.perf_counter(), time.process_time()
+        result = function()
+        costs.append(Cost(time.perf_counter() - wall, time.process_time() - cpu))
+    return result, min(costs, key=lambda cost: cost.wall_s)
+
+
+def python(*arguments):
+    """The cost of a fresh Python process. Its memory is the peak of the sum over its workers."""
+    wall, before = time.perf_counter(), os.times()
+    process = psutil.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
+    peak_bytes = 0
+    while process.poll() is None:
+        try:
+            family = [process, *process.children(recursive=True)]
+            peak_bytes = max(peak_bytes, sum(member.memory_info().rss for member in family))
+        except psutil.NoSuchProcess:
+            pass
+        time.sleep(0.1)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, arguments)
+    after = os.times()
+    cpu_s = sum(after[2:4]) - sum(before[2:4])
+    return Cost(time.perf_counter() - wall, cpu_s, peak_bytes / 1e9)
+
+
+def geoplan(*arguments):
+    """The cost of one command line."""
+    return python("-m", "geoplan", *arguments)

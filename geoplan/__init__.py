@@ -1,0 +1,1 @@
+"""PV, storage and microgrid planning along railway lines."""

@@ -1,0 +1,34 @@
+"""Every result, declared once. Tables, map, report and docs read these declarations.
+
+Each module gives `SECTIONS`, its columns of `sections.csv`, and `TABLES`, its other tables. Where
+several modules declare a table of one name, their columns are joined. The tables `timeseries` and
+`dispatch` declare the variables of the two NetCDF files.
+"""
+
+from dataclasses import replace
+
+from geoplan.columns import annual, cooptimization, demand, network, screening, solar, wayside
+from geoplan.columns.declare import INTENSITY, SECTION_ID, Column, Table
+
+_MODULES = (network, solar, demand, annual, cooptimization, wayside, screening)
+
+
+def _gather() -> dict[str, Table]:
+    columns = (SECTION_ID, INTENSITY, *(c for module in _MODULES for c in module.SECTIONS))
+    keys = (SECTION_ID.name, INTENSITY.name)
+    tables = {"sections": Table("sections", "One row per section and intensity.", keys, columns)}
+    for module in _MODULES:
+        for table in module.TABLES:
+            first = tables.setdefault(table.name, table)
+            known = {column.name for column in first.columns}
+            added = tuple(column for column in table.columns if column.name not in known)
+            tables[table.name] = replace(first, columns=first.columns + added)
+    return tables
+
+
+TABLES = _gather()
+
+
+def declared(table: str) -> dict[str, Column]:
+    """A table's columns by name, in their published order."""
+    return {column.name: column for column in TABLES[table].columns}

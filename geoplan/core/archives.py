@@ -1,0 +1,58 @@
+"""Zip files, opened only if they are safe to unpack."""
+
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PureWindowsPath
+
+from geoplan.core.errors import InputError
+from geoplan.core.limits import MAX_ARCHIVE_MEMBERS, MAX_UNPACKED_BYTES
+
+
+@contextmanager
+def open_zip(path: Path, max_bytes: int = MAX_UNPACKED_BYTES) -> Iterator[zipfile.ZipFile]:
+    """Open a zip whose members stay inside it and within the limits.
+
+    `zipfile` never reads more of a member than the size that is checked here.
+    """
+    try:
+        with zipfile.ZipFile(path) as archive:
+            _check(archive.infolist(), path.name, max_bytes)
+            yield archive
+    except (zipfile.BadZipFile, zlib.error, EOFError) as error:
+        raise InputError(
+            f"{path.name} is not a whole zip file ({error}).\nDownload or pack it again."
+        ) from None
+
+
+def members(archive: zipfile.ZipFile) -> list[str]:
+    """The names of the files in a zip, without the shadows that macOS adds."""
+    return sorted(
+        name
+        for name in archive.namelist()
+        if not name.endswith("/") and "__MACOSX" not in name and Path(name).name[:2] != "._"
+    )
+
+
+def _check(infos: list[zipfile.ZipInfo], name: str, max_bytes: int) -> None:
+    unpacked_bytes = sum(info.file_size for info in infos)
+    if unpacked_bytes > max_bytes or len(infos) > MAX_ARCHIVE_MEMBERS:
+        raise InputError(
+            f"{name} unpacks to {unpacked_bytes / 1e9:,.1f} GB in {len(infos):,} files; the limit "
+            f"is {max_bytes / 1e9:,.3g} GB and {MAX_ARCHIVE_MEMBERS:,} files."
+            "\nPack only the files that the study needs."
+        )
+    methods = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
+    for info in infos:
+        member = PureWindowsPath(info.filename)
+        if member.anchor or ".." in member.parts:
+            raise InputError(
+                f"{name} holds {info.filename!r}, which points outside the archive."
+                "\nPack the files again with plain names."
+            )
+        if info.flag_bits & 1 or info.compress_type not in methods:
+            raise InputError(
+                f"{name} is encrypted, or packed by an unusual method."
+                "\nPack the files again as an ordinary zip with no password."
+            )

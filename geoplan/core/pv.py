@@ -1,0 +1,43 @@
+"""A section's PV, as the sizing models see it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from geoplan.core.arrays import FloatArray
+
+AssetKind = Literal["tunnel", "trackside", "station_roof", "train_roof", "fixed"]
+
+
+@dataclass(frozen=True)
+class PvAsset:
+    """One kind of PV in one section.
+
+    `kwp` has one value for each of the study's intensities. `kw_per_kwp` is the AC output in each
+    UTC hour of the year.
+    """
+
+    kind: AssetKind
+    kwp: FloatArray
+    kw_per_kwp: FloatArray
+
+
+@dataclass(frozen=True)
+class SectionPv:
+    """`solar_class` is Ji's: "I", "II", "III" or "IV". There is at least one asset."""
+
+    ghi_kwh_m2: float
+    solar_class: str
+    assets: tuple[PvAsset, ...]
+
+    def kwp(self, scenario: int) -> float:
+        """All that fits at the intensity with this index."""
+        return float(sum(asset.kwp[scenario] for asset in self.assets))
+
+    def output_kw(self, scenario: int) -> FloatArray:
+        """The hourly output of all that fits at the intensity with this index."""
+        total_kw = np.zeros(len(self.assets[0].kw_per_kwp))
+        for asset in self.assets:
+            total_kw += float(asset.kwp[scenario]) * asset.kw_per_kwp.astype(np.float64)
+        return total_kw

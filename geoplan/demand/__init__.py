@@ -1,0 +1,1 @@
+"""Trains, timetables and meters to load per section."""

@@ -1,0 +1,1 @@
+"""Lines to routes, sections, substations and links."""

@@ -1,0 +1,1 @@
+"""A plan to GeoPackage, tables, map and report."""

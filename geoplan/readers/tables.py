@@ -1,0 +1,217 @@
+"""The one way in for every table: CSV in any dialect, or xlsx."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from geoplan.core.arrays import FloatArray
+from geoplan.core.errors import InputError
+from geoplan.core.limits import MAX_TABLE_BYTES
+from geoplan.core.notes import Notes
+from geoplan.core.text import counted, decode, first_few, plain, read_bytes
+from geoplan.readers import numbers, stamps
+from geoplan.readers.cells import Row, sheet_rows, text_rows
+from geoplan.readers.layout import find_layout
+from geoplan.study.tables import TableSettings
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table as text, with the means to read its columns.
+
+    `cells` is indexed by line number, and an empty cell is "". A table with no header has the
+    columns "column 1", "column 2" and so on. A row of units under the header is joined to it.
+    `preamble` holds the rows above the header. A workbook has no `delimiter`.
+    """
+
+    name: str
+    cells: pd.DataFrame
+    has_header: bool
+    preamble: list[list[str]]
+    delimiter: str | None
+    settings: TableSettings
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.cells.columns)
+
+    def find(self, *names: str) -> str | None:
+        """The column with the first of these names that is there, whatever its case and spacing."""
+        by_plain_name = {plain(column): column for column in reversed(self.columns)}
+        for name in names:
+            if found := (name if name in self.columns else by_plain_name.get(plain(name))):
+                return found
+        return None
+
+    def require(self, *names: str) -> str:
+        if column := self.find(*names):
+            return column
+        raise InputError(
+            f"{self.name} has no column {names[0]!r}; it has {first_few(self.columns, 12)}."
+            "\nAdd the column, or rename it in the header."
+        )
+
+    def numbers(self, column: str) -> FloatArray:
+        """A column's values, with NaN where a cell is empty or says that it is missing."""
+        codes, cells = pd.factorize(self.cells[column])
+        distinct = list(cells)
+        decimal = self._decimal_mark(column, distinct)
+        values = [numbers.number(cell, decimal) for cell in distinct]
+        if None in values:
+            raise self.bad_cell(column, distinct[values.index(None)], "a number")
+        return np.array(values, dtype=np.float64)[np.asarray(codes, dtype=np.intp)]
+
+    def times(self, *columns: str) -> pd.DatetimeIndex:
+        """Stamps from one column, or from a date and a time column.
+
+        They are in UTC where they state their offset, and otherwise have no zone. 24:00 is the
+        midnight that ends a day.
+        """
+        text = self.cells[columns[0]]
+        for column in columns[1:]:
+            # A spreadsheet's date cell comes with a time of its own.
+            text = text.str.removesuffix(" 00:00:00") + " " + self.cells[column]
+        parts = [stamps.split(cell) or stamps.Stamp("", 0, None) for cell in text.tolist()]
+        dates = list(dict.fromkeys(part.date for part in parts))
+        day_first = self._day_first(columns[0], dates)
+        days = {date: stamps.date(date, day_first) for date in dates}
+        zoned = bool(parts) and parts[0].offset_s is not None
+        for line, cell, part in zip(self.cells.index, text.tolist(), parts, strict=True):
+            where = f"{self.name}, line {line}: {cell[:60]!r}"
+            if days[part.date] is None:
+                raise InputError(f"{where} is not a date.\nWrite it like 2024-01-31 13:30.")
+            if (part.offset_s is not None) != zoned:
+                raise InputError(
+                    f"{where} and the first stamp differ in whether they state their time zone."
+                    "\nGive every stamp its offset, or none."
+                )
+        midnights = np.array([days[part.date] for part in parts], dtype="datetime64[s]")
+        seconds = np.array([round(part.time_s) - (part.offset_s or 0) for part in parts], np.int64)
+        index = pd.DatetimeIndex(midnights + seconds.astype("timedelta64[s]"))
+        return index.tz_localize("UTC") if zoned else index
+
+    def bad_cell(self, column: str, cell: str, wanted: str) -> InputError:
+        """The error for the first cell of a column with this text."""
+        line = self.cells.index[self.cells[column] == cell][0]
+        return InputError(
+            f"{self.name}, line {line}: {cell[:60]!r} under {column!r} is not {wanted}."
+            "\nCorrect the cell."
+        )
+
+    def _decimal_mark(self, column: str, cells: list[str]) -> str:
+        proofs = numbers.proven_marks(cells)
+        if len(proofs) == 2:
+            raise InputError(
+                f"{self.name} has both {proofs['.']!r} and {proofs[',']!r} under {column!r}."
+                "\nUse one decimal mark throughout."
+            )
+        if proofs:
+            return next(iter(proofs))
+        doubts = numbers.doubtful(cells)
+        if not doubts:
+            return "."
+        points_only = not any("," in cell for cell in doubts)
+        if points_only and self.delimiter is None:
+            return "."
+        if self.settings.decimal:
+            return self.settings.decimal
+        elsewhere = numbers.proven_marks(map(str, self.cells.head(500).to_numpy().ravel()))
+        if len(elsewhere) == 1:
+            return next(iter(elsewhere))
+        if points_only and self.delimiter == ",":
+            return "."
+        raise InputError(
+            f"{self.name} has numbers like {doubts[0]} under {column!r}, whose mark may be decimal "
+            'or may group thousands.\nName the decimal mark: tables.decimal = "." or ",".'
+        )
+
+    def _day_first(self, column: str, dates: list[str]) -> bool:
+        day_first = stamps.day_comes_first(dates)
+        if day_first is not None:
+            return day_first
+        if self.settings.date_order:
+            return self.settings.date_order == "day-first"
+        raise InputError(
+            f"{self.name} has dates like {dates[-1]} under {column!r}, which may put the day or "
+            'the month first.\nSay which: tables.date_order = "day-first" or "month-first".'
+        )
+
+
+def read_table(
+    path: Path,
+    settings: TableSettings,
+    notes: Notes,
+    *,
+    expect: Collection[str] = (),
+    sheet: str | None = None,
+) -> Table:
+    """Read a CSV file or a workbook. `expect` names columns by which to know the header."""
+    data = read_bytes(path, MAX_TABLE_BYTES)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path.name} is in Excel's old format.\nSave it as xlsx or CSV.")
+    if not data.startswith(b"PK\x03\x04"):
+        return parse_table(data, path.name, settings, notes, expect=expect)
+    rows, chosen, others = sheet_rows(path, sheet)
+    if others and not sheet:
+        notes.warn(f"{path.name}: read its longest sheet, {chosen}, and not {first_few(others)}.")
+    return _assemble(rows, path.name, None, settings, notes, expect)
+
+
+def parse_table(
+    data: bytes, name: str, settings: TableSettings, notes: Notes, *, expect: Collection[str] = ()
+) -> Table:
+    """Read CSV from memory, such as a member of a zip."""
+    rows, delimiter = text_rows(decode(data, name, notes, settings.encoding), name)
+    return _assemble(rows, name, delimiter, settings, notes, expect)
+
+
+def _assemble(
+    rows: list[Row],
+    name: str,
+    delimiter: str | None,
+    settings: TableSettings,
+    notes: Notes,
+    expect: Collection[str],
+) -> Table:
+    if not rows:
+        raise InputError(f"{name} is empty.\nCheck that it is the right file.")
+    preamble, header, body, footer = find_layout(rows, expect)
+    # Exports that were joined end to end repeat their header.
+    body = [row for row in body if row[1] != header]
+    if footer:
+        notes.warn(
+            f"{name}: left out {counted(len(footer), 'line')} below the table, "
+            f"from {' '.join(footer[0][1])[:40]!r} on."
+        )
+    widths = [len(cells) for _, cells in body]
+    width = len(header) if header else max(widths, default=0)
+    for line, cells in body:
+        if len(cells) > width:
+            raise InputError(
+                f"{name}, line {line}: {len(cells)} cells stand under a header of {width}."
+                "\nName every column, and put quotes around cells that hold the delimiter."
+            )
+    frame = pd.DataFrame(
+        [cells + [""] * (width - len(cells)) for _, cells in body],
+        index=[line for line, _ in body],
+        columns=_distinct_names(header or [""] * width),
+        dtype=str,
+    )
+    above = [cells for _, cells in preamble]
+    return Table(name, frame, header is not None, above, delimiter, settings)
+
+
+def _distinct_names(header: list[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    names = []
+    for place, cell in enumerate(header, start=1):
+        name = " ".join(cell.split()) or f"column {place}"
+        while seen[name]:
+            name = f"{name} ({place})"
+        seen[name] += 1
+        names.append(name)
+    return names

@@ -1,0 +1,1 @@
+"""Economics, corridors, regions and ranking."""

@@ -1,0 +1,1 @@
+"""Arrays in, sizes out: no files and no geometry."""

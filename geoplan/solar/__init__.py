@@ -1,0 +1,1 @@
+"""Irradiance per section, installable kWp and PV output over the year."""

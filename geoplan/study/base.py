@@ -1,0 +1,83 @@
+"""What all the tables of a study share."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+
+
+class Settings(BaseModel):
+    """A table of the study file: frozen, and closed to unknown keys."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        str_strip_whitespace=True,
+        ser_json_inf_nan="strings",
+    )
+
+    def is_set(self, key: str) -> bool:
+        """Whether the user gave this key."""
+        return key in self.model_fields_set
+
+    def files(self) -> Iterator[Path]:
+        """Every input file that this table and the tables in it name."""
+        for _, value in self:
+            yield from _files_in(value)
+
+
+def _files_in(value: object) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, Settings):
+        yield from value.files()
+    elif isinstance(value, tuple | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _files_in(item)
+
+
+def setting(default: Any, description: str, unit: str = "", source: str = "", **bounds: Any) -> Any:
+    """Declare a key. The reference in the docs and `geoplan init` are made from these.
+
+    A unit with `{currency}` in it marks money. Its default is in euros of 2025, and is converted
+    where the study has another currency.
+    """
+    extra: dict[str, Any] = {"unit": unit, "source": source}
+    return Field(default, description=description, json_schema_extra=extra, **bounds)
+
+
+def listed(value: object) -> object:
+    """Let one value stand for a list of one: use as `BeforeValidator(listed)`."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+class GivenHere(str):
+    """Text from an override. If it is a path, it is relative to the working folder."""
+
+
+def _resolve(value: object, info: ValidationInfo) -> object:
+    if not isinstance(value, str | Path):
+        return value
+    folder = (info.context or {}).get("folder")
+    if folder is None or isinstance(value, GivenHere):
+        folder = Path.cwd()
+    text = str(value).strip()
+    if not text or "\0" in text:
+        raise ValueError("should be the path of a file")
+    if re.match(r"[a-z][a-z0-9+]+://|/vsi", text, re.IGNORECASE):
+        raise ValueError("is an address, not a file: download it and give its path")
+    try:
+        if not (folder / text).exists():
+            text = text.replace("\\", "/")
+        return Path(folder / Path(text).expanduser()).resolve()
+    except (OSError, RuntimeError) as error:
+        raise ValueError(f"is not a usable path ({error})") from None
+
+
+# Every key that names a file has one of these two types. That is how paths become relative to the
+# study, how inputs are hashed, and how the service keeps a study to its own uploads.
+InputPath = Annotated[Path, BeforeValidator(_resolve)]
+InputPaths = Annotated[tuple[InputPath, ...], BeforeValidator(listed)]

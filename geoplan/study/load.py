@@ -1,0 +1,144 @@
+"""A study from its file and from overrides."""
+
+import copy
+import re
+import tomllib
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from geoplan.core.errors import InputError
+from geoplan.core.limits import MAX_STUDY_BYTES
+from geoplan.core.notes import Notes
+from geoplan.core.text import decode, read_bytes
+from geoplan.study.base import GivenHere, Settings
+from geoplan.study.keys import own_keys
+from geoplan.study.messages import explain
+from geoplan.study.study import Study
+
+_Table = TypeVar("_Table", bound=Settings)
+
+# A quoted path with single backslashes, as Windows copies it. TOML would read "data\new.csv" as
+# holding a line break, and refuses "C:\Users".
+_WINDOWS_PATH = re.compile(r"""(?<=[=\[,\s])"((?:\\\\)?[^"'\\\n]+(?:\\[^"'\\\n]+)+\.\w{1,8})\"""")
+
+
+def load_study(
+    path: str | PathLike[str] | None = None, overrides: Mapping[str, object] | None = None
+) -> Study:
+    """Read a study file, apply overrides such as `{"pv.intensity": [0.1]}`, and check the whole.
+
+    Paths in the file are relative to the file; paths in `overrides` to the working folder.
+    With no file, the overrides are the whole study. Raises `InputError` with every mistake.
+    """
+    if path is None:
+        return make_study({}, Path.cwd(), "The settings", overrides)
+    file = Path(path)
+    return make_study(read_toml(file), file.resolve().parent, file.name, overrides)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """A TOML file in any usual encoding, with Windows paths as they are typed."""
+    notes = Notes()
+    text = decode(read_bytes(path, MAX_STUDY_BYTES), path.name, notes)
+    text = _WINDOWS_PATH.sub(r"'\1'", re.sub(r"\r\n?", "\n", text).rstrip("\x1a"))
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+        raise InputError(
+            f"{path.name} is not valid TOML: {error}.\n"
+            + (f"{line[:100]}\n" if line else "")
+            + 'Write key = value, with text in straight "quotes" and decimals with a point.'
+        ) from None
+
+
+def parse_override(assignment: str) -> tuple[str, object]:
+    """`section.key=VALUE` as a key and its value, which is read as TOML, else as text."""
+    key, equals, text = assignment.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"--set {assignment} has no key and value.\nWrite --set section.key=VALUE")
+    if "\\" in text and text.strip()[0] not in "\"'[{":
+        return key.strip(), text.strip()
+    try:
+        (value,) = tomllib.loads(f"value = {text}").values()
+    except (ValueError, RecursionError):
+        value = text.strip()
+    return key.strip(), value
+
+
+def make_study(
+    table: Mapping[str, Any],
+    folder: Path,
+    source: str,
+    overrides: Mapping[str, object] | None = None,
+) -> Study:
+    """Check the content of a study whose paths are relative to `folder`."""
+    merged = with_overrides(table, {k: _given_here(v) for k, v in (overrides or {}).items()})
+    study = _validate(
+        merged, folder, f"{source} with its overrides" if table and overrides else source
+    )
+    if study.currency.upper() in ("EUR", "€") and study.currency_per_eur in (None, 1):
+        return study
+    if study.currency.upper() in ("EUR", "€"):
+        raise InputError(f"{source} has currency_per_eur but is in euros.\nName its currency.")
+    if study.currency_per_eur is None:
+        raise InputError(
+            f"{source} is in {study.currency}, but the default prices are in euros.\n"
+            f"Give the rate that converts them: currency_per_eur = ({study.currency} for 1 euro)"
+        )
+    return _convert_defaults(study, study.currency_per_eur)
+
+
+def with_overrides(table: Mapping[str, Any], overrides: Mapping[str, object]) -> dict[str, Any]:
+    """A copy of a study's content with dotted keys set. None puts a key back to its default."""
+    merged = copy.deepcopy(dict(table))
+    for key, value in overrides.items():
+        *parents, last = key.split(".")
+        inner = merged
+        for parent in parents:
+            if not isinstance(inner.get(parent), dict):
+                inner[parent] = {}
+            inner = inner[parent]
+        if value is None:
+            inner.pop(last, None)
+        else:
+            inner[last] = value
+    return merged
+
+
+def _given_here(value: object) -> object:
+    if isinstance(value, str | PathLike):
+        return GivenHere(value)
+    if isinstance(value, list | tuple):
+        return [_given_here(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _given_here(item) for key, item in value.items()}
+    return value
+
+
+def _validate(table: dict[str, Any], folder: Path, source: str) -> Study:
+    if isinstance(table.get("format"), int) and table["format"] > 1:
+        raise InputError(f"{source} is in format {table['format']}.\nInstall a later geoplan.")
+    try:
+        return Study.model_validate(table, context={"folder": folder})
+    except ValidationError as error:
+        raise InputError(explain(error, source)) from None
+
+
+def _convert_defaults(settings: _Table, currency_per_eur: float) -> _Table:
+    changes: dict[str, object] = {}
+    for key in own_keys(type(settings)):
+        value = getattr(settings, key.name)
+        if isinstance(value, Settings):
+            changes[key.name] = _convert_defaults(value, currency_per_eur)
+        elif "{currency}" in key.unit and not settings.is_set(key.name) and value:
+            changes[key.name] = value * currency_per_eur
+    converted = settings.model_copy(update=changes)
+    # A converted default is still a default.
+    object.__setattr__(converted, "__pydantic_fields_set__", set(settings.model_fields_set))
+    return converted
