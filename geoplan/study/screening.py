@@ -1,11 +1,7 @@
-"""The `screening` and `map` tables."""
+"""The `screening` table."""
 
 from geoplan.study.base import Settings
 
 
 class ScreeningSettings(Settings):
     """How corridors are formed and ranked."""
-
-
-class MapSettings(Settings):
-    """The interactive map."""

@@ -9,9 +9,10 @@ from geoplan.study.annual import ExchangeSettings, ExportLimitSettings, StorageS
 from geoplan.study.base import Settings, setting
 from geoplan.study.cooptimization import CooptimizationSettings
 from geoplan.study.demand import DemandSettings
+from geoplan.study.map import MapSettings
 from geoplan.study.money import CostSettings, TariffSettings
 from geoplan.study.network import NetworkSettings
-from geoplan.study.screening import MapSettings, ScreeningSettings
+from geoplan.study.screening import ScreeningSettings
 from geoplan.study.solar import PvSettings, SolarSettings
 from geoplan.study.tables import TableSettings
 from geoplan.study.wayside import WaysideSettings
