@@ -1,0 +1,160 @@
+"""A plan to an Excel workbook."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xlsxwriter
+
+from geoplan.columns import TABLES, declared
+from geoplan.columns.declare import INTENSITY, Column
+from geoplan.core.text import counted
+from geoplan.plan import Plan
+from geoplan.publish.formatting import heading, number, unit
+
+_MAIN_TABLES = ("sections", "corridors", "options")
+_EXCEL_ROWS = 1_048_575
+# Past this, a table of months or curve points only makes the workbook slow to write and to open.
+_DETAIL_ROWS = 10_000
+
+_TITLE = {"bold": True, "font_size": 16, "font_color": "#17324d"}
+_HEAD = {
+    "bold": True,
+    "font_color": "#ffffff",
+    "bg_color": "#17324d",
+    "text_wrap": True,
+    "valign": "top",
+}
+_WRAPPED = {"text_wrap": True, "valign": "top"}
+
+
+def write_workbook(plan: Plan, path: Path) -> None:
+    """The totals, a sheet for each table, the notes, and what each column means."""
+    names = [name for name in dict.fromkeys([*_MAIN_TABLES, *TABLES]) if _has_rows(plan, name)]
+    written = [name for name in names if _fits(plan, name)]
+    with xlsxwriter.Workbook(path, {"in_memory": True}) as workbook:
+        workbook.set_properties({"title": plan.summary["name"]})
+        writer = _Writer(workbook, plan)
+        writer.totals()
+        for name in written:
+            writer.table(name)
+        writer.notes(left_out=[name for name in names if name not in written])
+        writer.columns(written)
+
+
+def _has_rows(plan: Plan, name: str) -> bool:
+    return name in plan.tables and len(plan.tables[name]) > 0
+
+
+def _fits(plan: Plan, name: str) -> bool:
+    return len(plan.tables[name]) <= (_EXCEL_ROWS if name in _MAIN_TABLES else _DETAIL_ROWS)
+
+
+def _sheet_name(table: str) -> str:
+    return table.replace("_", " ").capitalize()[:31]
+
+
+def _number_format(column: Column, values: pd.Series) -> str:
+    """Cells keep every digit, and show about three of them for a typical value."""
+    if column.format != "number":
+        return {"share": "0.0%", "integer": "0", "text": "@"}.get(column.format, "General")
+    sizes = values.astype(float).abs()
+    typical = sizes[np.isfinite(sizes) & (sizes > 1e-6)].median()
+    decimals = 0 if math.isnan(typical) else max(0, 2 - math.floor(math.log10(typical)))
+    return "#,##0" + ("." + "0" * min(decimals, 4) if decimals else "")
+
+
+def _width(column: Column, values: pd.Series) -> float:
+    longest = values.dropna().astype(str).str.len().max() if column.format == "text" else 0
+    return min(max(15, 0 if pd.isna(longest) else longest + 2), 40)
+
+
+def _write_cells(
+    sheet: Any, row: int, first: int, values: Sequence[Any], style: Any = None
+) -> None:
+    """Each value goes in by its type, as xlsxwriter's `write` takes "=1+1" for a formula."""
+    for place, value in enumerate(values, first):
+        if isinstance(value, str):
+            sheet.write_string(row, place, value, style)
+        elif isinstance(value, bool):
+            sheet.write_boolean(row, place, value, style)
+        elif value is not None and value is not pd.NA and math.isfinite(value):
+            sheet.write_number(row, place, value, style)
+
+
+class _Writer:
+    def __init__(self, workbook: Any, plan: Plan) -> None:
+        self.workbook = workbook
+        self.plan = plan
+        self.currency = plan.summary["currency"]
+        self.style = cache(lambda **properties: workbook.add_format(properties))
+
+    def _columns(self, name: str) -> list[Column]:
+        return [column for key, column in declared(name).items() if key in self.plan.tables[name]]
+
+    def totals(self) -> None:
+        summary = self.plan.summary
+        sheet = self.workbook.add_worksheet("Summary")
+        sheet.hide_gridlines(2)
+        sheet.set_column(0, 0, 58)
+        sheet.set_column(1, len(summary["scenarios"]), 18)
+        sections = counted(summary["sections"], "section")
+        _write_cells(sheet, 0, 0, [summary["name"]], self.style(**_TITLE))
+        _write_cells(sheet, 1, 0, [f"{sections}, {number(summary['route_km'])} km of route"])
+        totals = pd.DataFrame(summary["scenarios"])
+        columns = [column for key, column in declared("sections").items() if key in totals]
+        for row, column in enumerate(columns, 3):
+            values = totals[column.name]
+            look = _HEAD if column == INTENSITY else {"bottom": 1, "bottom_color": "#d9dee3"}
+            style = self.style(num_format=_number_format(column, values), **look)
+            _write_cells(sheet, row, 0, [heading(column, self.currency), *values.tolist()], style)
+
+    def table(self, name: str) -> None:
+        table, columns = self.plan.tables[name], self._columns(name)
+        sheet = self.workbook.add_worksheet(_sheet_name(name))
+        for place, column in enumerate(columns):
+            values = table[column.name]
+            style = self.style(num_format=_number_format(column, values))
+            sheet.set_column(place, place, _width(column, values), style)
+        self._head(sheet, [heading(column, self.currency) for column in columns], len(table))
+        sheet.set_row(0, 62)
+        rows = zip(*(table[column.name].tolist() for column in columns), strict=True)
+        for row, cells in enumerate(rows, 1):
+            _write_cells(sheet, row, 0, cells)
+
+    def notes(self, left_out: Sequence[str]) -> None:
+        kinds = {"warnings": "Warning", "inputs": "Input", "credits": "Credit"}
+        rows = [
+            (kind, text) for key, kind in kinds.items() for text in self.plan.summary.get(key, ())
+        ]
+        rows += [
+            ("Left out", f"The table {name} is too long for this workbook. It is in plan.gpkg.")
+            for name in left_out
+        ]
+        self._text_sheet("Notes", {"Kind": 12, "Note": 130}, rows)
+
+    def columns(self, tables: Sequence[str]) -> None:
+        rows = [
+            (_sheet_name(name), c.label, unit(c, self.currency), c.name, c.description)
+            for name in tables
+            for c in self._columns(name)
+        ]
+        widths = {"Sheet": 20, "Column": 40, "Unit": 18, "Name in the files": 30, "Meaning": 90}
+        self._text_sheet("Columns", widths, rows)
+
+    def _text_sheet(self, name: str, widths: dict[str, int], rows: Sequence[Sequence[str]]) -> None:
+        sheet = self.workbook.add_worksheet(name)
+        for place, width in enumerate(widths.values()):
+            sheet.set_column(place, place, width, self.style(**_WRAPPED))
+        self._head(sheet, list(widths), len(rows))
+        for row, cells in enumerate(rows, 1):
+            _write_cells(sheet, row, 0, cells)
+
+    def _head(self, sheet: Any, headings: Sequence[str], rows: int) -> None:
+        _write_cells(sheet, 0, 0, headings, self.style(**_HEAD))
+        sheet.freeze_panes(1, 1)
+        sheet.autofilter(0, 0, rows, len(headings) - 1)
