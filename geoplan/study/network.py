@@ -1,9 +1,105 @@
 """The `network` table."""
 
-from geoplan.study.base import InputPath, Settings, setting
+import re
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator
+
+from geoplan.core.limits import MIN_SPACING_KM
+from geoplan.core.systems import parse_system
+from geoplan.study.base import InputPath, InputPaths, Settings, setting
+
+
+def _known_system(text: str) -> str:
+    system = parse_system(text)
+    if system is None:
+        raise ValueError('is not a supply system: write it like "25 kV AC" or "750 V DC"')
+    return system.name
+
+
+def _as_text(value: object) -> object:
+    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
+
+
+def _as_code(value: object) -> object:
+    text = _as_text(value)
+    return f"EPSG:{text}" if isinstance(text, str) and re.fullmatch(r"\d+", text) else text
+
+
+Name = Annotated[str, BeforeValidator(_as_text)]
+Crs = Annotated[str, BeforeValidator(_as_code)]
+
+_LAYER = "The layer or sheet of the {} file, where it has several."
+_CRS = "The coordinate system of the {} file, where it states none or a wrong one."
 
 
 class NetworkSettings(Settings):
     """The railway lines, their substations, and what cannot be built on."""
 
     lines: InputPath | None = setting(None, "The file of railway lines.")
+    layer: Name | None = setting(None, _LAYER.format("lines"))
+    crs: Crs | None = setting(
+        None,
+        'The coordinate system of the lines file, such as "EPSG:2154". It also serves the other '
+        "files of this table that state none and are not in degrees.",
+    )
+    where: str | None = setting(
+        None, "Keeps the lines that meet an SQL condition: \"status = 'open'\".", max_length=5000
+    )
+    name_column: Name | None = setting(
+        None, "The column of line names. By default `name`, or the like."
+    )
+    system: Annotated[Name, AfterValidator(_known_system)] = setting(
+        "25 kV AC", "The supply system of lines that state none, or are not electrified."
+    )
+    system_column: Name | None = setting(
+        None, "The column of supply systems. By default `system` or `voltage`, if there is one."
+    )
+    parallel_m: float = setting(
+        100,
+        "Tracks that run side by side within this distance are one route; 0 keeps them apart.",
+        "m",
+        "assumption",
+        ge=0,
+        le=500,
+    )
+    gap_m: float = setting(
+        100, "A line that ends this near another is joined to it.", "m", "assumption", ge=0, le=5000
+    )
+    substations: InputPath | None = setting(
+        None, "The file of substations, as points or polygons. Without it, they are placed."
+    )
+    substation_column: Name | None = setting(
+        None, "The column of substation names. By default `name`, or the like."
+    )
+    substations_layer: Name | None = setting(None, _LAYER.format("substations"))
+    substations_crs: Crs | None = setting(None, _CRS.format("substations"))
+    snap_km: float = setting(
+        2, "A substation farther from every line is left out.", "km", "assumption", gt=0, le=50
+    )
+    spacing_km: float | None = setting(
+        None,
+        "The longest section: a line gets ⌈length ÷ spacing⌉. With given substations, track "
+        "farther than this from all of them gets a proposed one. By default 50 for AC, 20 at 3 kV, "
+        "13 at 1.5 kV and 2 up to 1 kV.",
+        "km",
+        "medians of SNCF Réseau's list (25 and 1.5 kV); Wang et al. 2014, Table 1 (750 V); "
+        "assumption for the others",
+        ge=MIN_SPACING_KM,
+        le=100_000,
+    )
+    tunnels: InputPath | None = setting(None, "The file of tunnels, as lines or polygons.")
+    tunnels_layer: Name | None = setting(None, _LAYER.format("tunnels"))
+    tunnels_crs: Crs | None = setting(None, _CRS.format("tunnels"))
+    exclusions: InputPaths = setting((), "Files of areas, or stretches of line, that get no PV.")
+    exclusions_layer: Name | None = setting(None, _LAYER.format("exclusions"))
+    exclusions_crs: Crs | None = setting(None, _CRS.format("exclusions"))
+    regions: InputPath | None = setting(None, "The file of regions to give totals for.")
+    region_column: Name | None = setting(
+        None, "The column of region names. By default `name`, or the like."
+    )
+    regions_layer: Name | None = setting(None, _LAYER.format("regions"))
+    regions_crs: Crs | None = setting(None, _CRS.format("regions"))
+    coordinate_order: Literal["lon-lat", "lat-lon"] | None = setting(
+        None, "Which comes first where a table gives a pair of degrees and does not say."
+    )
