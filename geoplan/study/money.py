@@ -1,35 +1,106 @@
 """The `tariff` and `costs` tables."""
 
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
 from geoplan.core.pv import AssetKind
-from geoplan.study.base import Settings, setting
+from geoplan.study import periods
+from geoplan.study.base import InputPath, Settings, setting
 
 _DEA = "PyPSA technology-data (Danish Energy Agency)"
 _ASSUMED = "assumption"
 
 
+def _money(default: Any, description: str, per: str, source: str = "") -> Any:
+    return setting(default, description, f"{{currency}}/{per}", source, ge=0, le=1e12)
+
+
+def _life(default: float, description: str, source: str) -> Any:
+    return setting(default, description, "years", source, ge=1, le=200)
+
+
+def _upkeep(default: float, description: str, source: str) -> Any:
+    return setting(default, description, "a year", source, ge=0, le=1)
+
+
+def _read_by(parse: Callable[[str], object]) -> BeforeValidator:
+    def check(value: object) -> str:
+        text = ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+        parse(text)
+        return text
+
+    return BeforeValidator(check)
+
+
+class TariffPeriod(Settings):
+    """A price for some hours, in local civil time."""
+
+    price_per_kwh: float = _money(..., "The price of import in this period.", "kWh")
+    hours: Annotated[str, _read_by(periods.minutes)] = setting(
+        "all", 'Such as "8-11, 18:30-21" or "22-6". A span ends as its last figure begins.'
+    )
+    weekdays: Annotated[str, _read_by(periods.weekdays)] = setting("all", 'Such as "Mon-Fri".')
+    months: Annotated[str, _read_by(periods.months)] = setting(
+        "all", 'Such as "Nov-Mar" or [6, 7, 8].'
+    )
+
+
 class TariffSettings(Settings):
     """What the grid charges and pays."""
 
-    price_per_kwh: float = setting(0.14, "The price of import.", "{currency}/kWh", _ASSUMED, ge=0)
+    price_per_kwh: float = _money(
+        0.14, "The price of import, in hours that no period or file covers.", "kWh", _ASSUMED
+    )
+    periods: tuple[TariffPeriod, ...] = setting(
+        (), "Time-of-use prices. A later period overrides an earlier one, and the file."
+    )
+    file: InputPath | None = setting(
+        None, "A table of prices: by period, by hour of the day, or a series over the year."
+    )
+    feed_in_per_kwh: float = _money(0.04, "What exported PV earns.", "kWh", _ASSUMED)
+    feed_back_charge_per_kwh: float = setting(
+        0.0,
+        "The charge on braking energy that an AC section feeds back; negative where it is paid "
+        "for.",
+        "{currency}/kWh",
+        _ASSUMED,
+        ge=-1e12,
+        le=1e12,
+    )
+    demand_charge_per_kw_year: float = _money(
+        0.0, "The charge on the year's highest import.", "kW a year", _ASSUMED
+    )
+    demand_window_s: int = setting(
+        900, "The time over which that import is averaged.", "s", _ASSUMED, ge=30, le=3600
+    )
 
 
 class CostSettings(Settings):
     """What equipment costs, how long it lasts, and how money is discounted."""
 
-    discount_rate: float = setting(0.05, "Real.", "a year", _ASSUMED, ge=0, lt=1)
+    discount_rate: float = setting(0.05, "Real; 0.05 is 5%.", "a year", _ASSUMED, ge=0, lt=1)
     horizon_years: float = setting(25, "The period of appraisal.", "years", _ASSUMED, ge=1, le=100)
-    pv_per_kwp: float = setting(595, "PV on the ground.", "{currency}/kWp", _DEA, ge=0)
-    roof_pv_per_kwp: float = setting(904, "PV on a roof.", "{currency}/kWp", _DEA, ge=0)
-    tunnel_structure_per_kwp: float = setting(
-        600, "A PV tunnel's structure, on top of its PV.", "{currency}/kWp", _ASSUMED, ge=0
+    pv_per_kwp: float = _money(595, "PV on the ground.", "kWp", _DEA)
+    roof_pv_per_kwp: float = _money(904, "PV on a roof.", "kWp", _DEA)
+    tunnel_structure_per_kwp: float = _money(
+        600, "A PV tunnel's structure, on top of its PV.", "kWp", _ASSUMED
     )
-    pv_life_years: float = setting(25, "PV and its structure.", "years", _ASSUMED, gt=0)
-    pv_upkeep_share: float = setting(0.015, "Of the investment.", "a year", _ASSUMED, ge=0, le=1)
-    battery_per_kwh: float = setting(250, "Nameplate.", "{currency}/kWh", _DEA, ge=0)
-    battery_life_years: float = setting(15, "Calendar life.", "years", _ASSUMED, gt=0)
-    converter_per_kw: float = setting(287, "A store's converter.", "{currency}/kW", _DEA, ge=0)
-    converter_life_years: float = setting(15, "Any converter.", "years", _ASSUMED, gt=0)
-    grid_co2_kg_per_kwh: float = setting(0.4, "Of imported energy.", "kg/kWh", _ASSUMED, ge=0)
+    pv_life_years: float = _life(25, "PV and its structure.", "Ji et al. 2020 (20 to 25)")
+    pv_upkeep_share: float = _upkeep(0.015, "Of the investment in PV.", _ASSUMED)
+    battery_per_kwh: float = _money(250, "Nameplate.", "kWh", _DEA)
+    battery_life_years: float = _life(15, "Calendar life.", _ASSUMED)
+    converter_per_kw: float = _money(287, "A store's converter.", "kW", _DEA)
+    converter_life_years: float = _life(15, "Any converter, and a link.", _ASSUMED)
+    storage_upkeep_share: float = _upkeep(
+        0.01, "Of the investment in stores, converters and links.", _ASSUMED
+    )
+    link_per_kw: float = _money(
+        287, "The converter that joins two sections' contact lines.", "kW", f"{_DEA}, an inverter"
+    )
+    link_per_kw_km: float = _money(1.0, "A link's conductors.", "kW per km", _ASSUMED)
+    grid_co2_kg_per_kwh: float = setting(0.4, "Of imported energy.", "kg/kWh", _ASSUMED, ge=0, le=2)
 
     def asset_per_kwp(self, kind: AssetKind) -> float:
         """The investment in one kWp of this kind of PV."""
