@@ -15,6 +15,7 @@ import shapely
 from geoplan.columns import TABLES, declared
 from geoplan.columns.declare import Column
 from geoplan.core.errors import InputError
+from geoplan.core.folder import recover
 from geoplan.core.text import counted
 
 if TYPE_CHECKING:
@@ -120,6 +121,7 @@ def open_plan(directory: str | os.PathLike[str]) -> Plan:
     folder = Path(directory).expanduser().resolve()
     if not folder.is_dir():
         raise InputError(f"{directory} is not a folder.\n{_RUN_AGAIN}")
+    recover(folder)
     for name in ("summary.json", "plan.gpkg"):
         if not (folder / name).is_file():
             raise InputError(f"{directory} is not a plan: it has no {name}.\n{_RUN_AGAIN}")
