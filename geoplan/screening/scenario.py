@@ -1,0 +1,138 @@
+"""The screening of one intensity: filters, corridors, ranks and the budget."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geoplan.columns import declared
+from geoplan.columns.totals import totals_by
+from geoplan.core.notes import Notes
+from geoplan.core.seeds import generator
+from geoplan.core.text import counted
+from geoplan.screening import corridors as forming
+from geoplan.screening.budget import best_set
+from geoplan.screening.criteria import Criteria
+from geoplan.screening.filters import passing
+from geoplan.screening.ranking import rank
+from geoplan.study.screening import ScreeningSettings
+
+_LONGEST_DEFAULT_RUN_KM = 200.0
+_GOALS = {"npv": "npv", "co2": "co2_avoided_t"}
+
+
+@dataclass(frozen=True)
+class Screened:
+    """`sections` has the columns that the screening adds; `gain` is what the plan is worth."""
+
+    corridors: gpd.GeoDataFrame
+    sections: pd.DataFrame
+    gain: float
+    method: dict[str, Any]
+
+
+def screen_scenario(
+    sections: gpd.GeoDataFrame,
+    links: pd.DataFrame,
+    settings: ScreeningSettings,
+    seed: int,
+    notes: Notes,
+) -> Screened:
+    """Screen the rows of one intensity."""
+    kept = sections[passing(sections, settings, notes)].reset_index(drop=True)
+    criteria = _criteria(kept, settings, notes)
+    groups, method = _form(kept, links, settings, criteria)
+    corridors = _describe(kept, groups)
+    if groups:
+        pays = corridors.reindex(columns=["npv"])["npv"].to_numpy() > 0
+        of_a_run = method["corridors"] == "runs"
+        remnant = corridors["length_km"].to_numpy() < (method["corridor_km"] / 2 if of_a_run else 0)
+        random = generator(seed, "screening")
+        ranks = rank(groups, criteria, pays, remnant, settings.weight_spread, random)
+        corridors = corridors.join(ranks)
+    else:
+        corridors["rank"] = np.array([], dtype=int)
+        notes.warn("The screening's filters leave no corridor to rank at one intensity or more.")
+
+    members = corridors[["corridor", "rank"]].iloc[
+        np.repeat(corridors.index, corridors["sections"])
+    ]
+    members.index = kept["section_id"].iloc[[row for rows in groups for row in rows]]
+    added = sections[["section_id"]].join(members, on="section_id")
+    chosen = added["rank"].notna()
+    goal = "npv"
+    if settings.budget is not None and "npv" in sections:
+        goal = _GOALS[settings.budget_goal]
+        added["in_budget"] = chosen = _within_budget(sections, chosen, goal, settings.budget, notes)
+    elif settings.budget is not None:
+        notes.warn("screening.budget was not applied: no sizing model gave costs.")
+    gain = float(sections.loc[chosen, goal].sum()) if goal in sections else 0.0
+    return Screened(
+        corridors.sort_values("rank"), added, gain, method | {"weights": criteria.weights}
+    )
+
+
+def _criteria(sections: pd.DataFrame, settings: ScreeningSettings, notes: Notes) -> Criteria:
+    criteria = Criteria.of(sections, settings.weights.model_dump())
+    if criteria.weights or sections.empty:
+        return criteria
+    notes.warn("No section scores on the weighted criteria, so corridors are ranked by their sun.")
+    return Criteria.of(sections, {"sun": 1.0})
+
+
+def _form(
+    sections: pd.DataFrame, links: pd.DataFrame, settings: ScreeningSettings, criteria: Criteria
+) -> tuple[list[list[int]], dict[str, Any]]:
+    lines, length_km = _lines(sections), sections["length_km"].tolist()
+    neighbours = forming.neighbours_of(sections["section_id"].tolist(), links)
+    by_line = settings.corridors == "line" or (
+        settings.corridors == "auto" and settings.corridor_km is None and len({*lines} - {""}) > 1
+    )
+    default_km = min(sum(length_km) / 4, _LONGEST_DEFAULT_RUN_KM)
+    run_km = settings.corridor_km or max(default_km, settings.min_corridor_km * 1.5)
+    groups = forming.line_stretches(lines, neighbours) if by_line else []
+    rest = [row for row, line in enumerate(lines) if not (by_line and line)]
+    groups += forming.best_runs(rest, length_km, neighbours, run_km, criteria.scores)
+    long_enough = [
+        rows for rows in groups if sum(length_km[row] for row in rows) >= settings.min_corridor_km
+    ]
+    method = {"corridors": "line" if by_line else "runs", "corridor_km": run_km if rest else None}
+    return long_enough, method
+
+
+def _lines(sections: pd.DataFrame) -> list[str]:
+    return [line if isinstance(line, str) else "" for line in sections["line"]]
+
+
+def _describe(sections: gpd.GeoDataFrame, groups: list[list[int]]) -> gpd.GeoDataFrame:
+    sizes = np.array([len(rows) for rows in groups], dtype=int)
+    members = sections.iloc[[row for rows in groups for row in rows]].reset_index(drop=True)
+    group_of = np.repeat(np.arange(len(groups)), sizes)
+    published = [name for name in declared("corridors") if name in members]
+    table = totals_by(members[published], "corridors", group_of.tolist()).reset_index(drop=True)
+
+    substations = sections["substation"].replace("", None).fillna(sections["section_id"])
+    names = forming.corridor_names(groups, _lines(sections), substations.tolist())
+    parts, member = shapely.get_parts(members.geometry.to_numpy(), return_index=True)
+    shapes = shapely.multilinestrings(parts, indices=group_of[member]) if groups else []
+    table = table.assign(corridor=pd.array(names, dtype="str"), sections=sizes)
+    return gpd.GeoDataFrame(table, geometry=shapes, crs=sections.crs)
+
+
+def _within_budget(
+    sections: pd.DataFrame, eligible: pd.Series, goal: str, budget: float, notes: Notes
+) -> pd.Series:
+    cost = sections["investment"].fillna(0.0).to_numpy(float)
+    chosen, gap = best_set(cost, sections[goal].where(eligible, 0.0).to_numpy(float), budget)
+    if gap > 1e-3:
+        notes.warn(f"The set of sections for the budget may fall {gap:.1%} short of the best.")
+    exchanging = (sections["recommended"] == "exchange").to_numpy(bool)
+    if (exchanging & chosen).any() and (exchanging & ~chosen).any():
+        notes.warn(
+            f"The budget takes {counted(int((exchanging & chosen).sum()), 'section')} whose saving "
+            "counts on exchange with neighbours, and may leave those neighbours out."
+        )
+    return pd.Series(chosen, index=sections.index)
