@@ -5,6 +5,7 @@ import json
 from geoplan.plan import Plan, plain_values
 from geoplan.publish.csv_files import write_csv
 from geoplan.publish.geopackage import write_geopackage
+from geoplan.publish.map import write_map
 from geoplan.publish.report import write_report
 from geoplan.publish.workbook import write_workbook
 
@@ -16,6 +17,7 @@ def write_plan(plan: Plan) -> None:
     write_csv(plan.sections, folder / "sections.csv")
     write_csv(plan.corridors, folder / "corridors.csv")
     write_workbook(plan, folder / "plan.xlsx")
+    write_map(plan, folder / "map.html")
     write_report(plan, folder / "report.html")
     summary = json.dumps(plain_values(plan.summary), indent=2, ensure_ascii=False)
     (folder / "summary.json").write_text(summary + "\n", encoding="utf-8")

@@ -1,0 +1,79 @@
+// What lies under the railway: land, regions, a graticule and, where the study asks, online tiles.
+
+const boundsOf = ([west, south, east, north]) => L.latLngBounds([south, west], [north, east]);
+
+function addBackdrop(map, plan) {
+  const renderer = rendererIn(map, "land", 150);
+  const flat = (name) => ({ renderer, interactive: false, color: colour(name), fillOpacity: 1, weight: 1 });
+  const world = unpacked(plan.land.world);
+  L.polygon(world, flat("land")).addTo(map);
+  // Near the railway a finer coast covers the coarse one.
+  L.rectangle(boundsOf(plan.land.near_bounds), { ...flat("sea"), stroke: false }).addTo(map);
+  for (const rings of unpacked(plan.land.near)) L.polygon(rings, flat("land")).addTo(map);
+
+  sheet(map, "graticule", 260, (context, size) => drawGraticule(map, context, size))();
+  const bounds = boundsOf(plan.bounds);
+  if (bounds.getEast() - bounds.getWest() < 10) addLocator(map, world, bounds.getCenter());
+
+  // Leaflet takes a credit as HTML.
+  const asHtml = (text) => element("span", {}, text).innerHTML;
+  map.attributionControl.setPrefix("Leaflet").addAttribution(asHtml(plan.land.credit));
+  return plan.tiles && L.tileLayer(plan.tiles.url, { attribution: asHtml(plan.tiles.credit) });
+}
+
+function regionPolygons(map, plan) {
+  const style = {
+    renderer: rendererIn(map, "regions", 250),
+    interactive: false,
+    color: colour("border"),
+    weight: 0.8,
+    fillColor: "#fff",
+    fillOpacity: plan.tiles ? 0 : 0.7,
+  };
+  return unpacked(plan.regions.shapes).map((rings) => L.polygon(rings, style));
+}
+
+function drawGraticule(map, context, size) {
+  const view = map.getBounds();
+  const least = ((view.getEast() - view.getWest()) * 170) / size.x;
+  const step = [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20].find((s) => s >= least) ?? 45;
+  const degrees = (value, sides) => `${+Math.abs(value).toFixed(3)}°${value % 180 ? sides[+(value > 0)] : ""}`;
+  Object.assign(context, { font: font("10px"), fillStyle: "#8a949c", strokeStyle: "rgb(23 50 77 / 7%)" });
+  for (let i = Math.ceil(view.getWest() / step); i * step < view.getEast(); i++) {
+    const { x } = map.latLngToContainerPoint([0, i * step]);
+    context.moveTo(x + 0.5, 0);
+    context.lineTo(x + 0.5, size.y);
+    context.fillText(degrees(L.Util.wrapNum(i * step, [-180, 180]), "WE"), x + 4, 12);
+  }
+  for (let i = Math.ceil(view.getSouth() / step); i * step < Math.min(view.getNorth(), 85); i++) {
+    const { y } = map.latLngToContainerPoint([i * step, 0]);
+    context.moveTo(0, y + 0.5);
+    context.lineTo(size.x, y + 0.5);
+    if (y > 140 && y < size.y - 40) context.fillText(degrees(i * step, "SN"), 4, y - 4);
+  }
+  context.stroke();
+}
+
+// A small map of the continent, since an inland line has no coast to place it by.
+function addLocator(map, world, centre) {
+  const [width, height, pixelsPerDegree] = [336, 224, 2.8];
+  const canvas = element("canvas", { class: "locator", width, height, "aria-hidden": "true" });
+  const context = canvas.getContext("2d");
+  context.fillStyle = colour("sea");
+  context.fillRect(0, 0, width, height);
+  context.translate(width / 2, height / 2);
+  for (const ring of world.flat()) {
+    context.closePath();
+    ring.forEach(({ lat, lng }, i) => {
+      const [x, y] = [(lng - centre.lng) * 0.8, centre.lat - lat];
+      context[i ? "lineTo" : "moveTo"](x * pixelsPerDegree, y * pixelsPerDegree);
+    });
+  }
+  context.fillStyle = colour("land");
+  context.fill("evenodd");
+  context.beginPath();
+  context.arc(0, 0, 7, 0, 2 * Math.PI);
+  context.fillStyle = colour("ink");
+  context.fill();
+  Object.assign(L.control({ position: "bottomright" }), { onAdd: () => canvas }).addTo(map);
+}

@@ -1,0 +1,91 @@
+// The card of a section, link, corridor, region or wayside site.
+
+const MONTHS = "January February March April May June July August September October November December".split(" ");
+const KINDS = {
+  sections: "Section",
+  links: "Link",
+  corridors: "Corridor",
+  regions: "Region",
+  wayside: "Wayside storage",
+  lines: "Line",
+};
+
+function showCard(plan, { chosen, intensity, indicator }) {
+  byId("card").hidden = !chosen;
+  if (!chosen) return;
+  const { kind, index } = chosen;
+  const features = plan[kind];
+  const varies = plan.intensities.length > 1 && kind !== "wayside";
+  const built = varies ? ` · ${plan.intensities[intensity]} of the route built on` : "";
+  byId("card-kind").textContent = KINDS[kind] + built;
+  byId("card-title").textContent = features.names[index];
+  byId("card-place").textContent = features.about?.[index] ?? "";
+  const mapped = kind === "sections" ? indicator.name : null;
+  byId("card-body").replaceChildren(
+    ...(kind === "sections" ? sectionOpening(plan, index, intensity) : []),
+    ...features.groups.map((group) => figureTable(group, index, intensity, mapped)),
+  );
+}
+
+function sectionOpening(plan, index, intensity) {
+  const { headlines, verdicts, monthly } = plan.sections;
+  const [verdict, ...quantities] = headlines[intensity][index];
+  const { title, labels } = verdicts[verdict];
+  const figures = element("dl", { class: "tiles" }, ...tiles(labels.map((label, i) => [label, quantities[i]])));
+  const parts = [element("section", { class: "verdict" }, element("h3", {}, title), figures)];
+  if (monthly) {
+    const [pv, load] = [monthly.pv, monthly.load].map((values) => atIntensity(values, intensity)[index]);
+    const key = (series) => element("i", { class: series });
+    const legend = element("p", { class: "series quiet" }, key("pv"), "PV potential", key("load"), "Traction load");
+    parts.push(element("section", {}, element("h3", {}, "Month by month (MWh)"), legend, monthlyChart(pv, load)));
+  }
+  return parts;
+}
+
+function figureTable({ title, columns }, index, intensity, mapped) {
+  const rows = columns.map((column) => {
+    const value = atIntensity(column.values, intensity)[index];
+    const unit = value !== null && column.unit ? element("span", { class: "quiet" }, column.unit) : null;
+    return element(
+      "tr",
+      { "data-column": column.name, title: column.about, class: column.name === mapped ? "mapped" : "" },
+      element("th", { scope: "row" }, column.label),
+      element("td", {}, element("b", {}, value ?? "–"), " ", unit),
+    );
+  });
+  return element("section", {}, title ? element("h3", {}, title) : null, element("table", {}, ...rows));
+}
+
+function monthlyChart(pv, load) {
+  const [width, left, top, bottom] = [330, 38, 10, 118];
+  const most = Math.max(...pv, ...load) || 1;
+  const power = 10 ** Math.floor(Math.log10(most / 4));
+  const step = [1, 2, 5, 10].map((digit) => digit * power).find((each) => most / each <= 4);
+  const steps = Math.ceil(most / step);
+  const y = (value) => bottom - ((bottom - top) * value) / (steps * step);
+  const text = (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
+  const chart = svgElement("svg", { viewBox: `0 0 ${width} 134`, role: "img", "aria-label": "PV and load by month" });
+  for (let i = 0; i <= steps; i++) {
+    const level = y(i * step);
+    chart.append(
+      svgElement("line", { x1: left, x2: width, y1: level, y2: level }),
+      svgElement("text", { x: left - 5, y: level + 3.5, "text-anchor": "end" }, text(i * step)),
+    );
+  }
+  const slot = (width - left) / MONTHS.length;
+  MONTHS.forEach((month, i) => {
+    const middle = left + (i + 0.5) * slot;
+    const bar = (series, value, x) => svgElement("rect", { class: series, x, y: y(value), width: 8.5, height: bottom - y(value) });
+    chart.append(
+      svgElement(
+        "g",
+        {},
+        svgElement("title", {}, `${month}: PV ${text(pv[i])} MWh, load ${text(load[i])} MWh`),
+        bar("pv", pv[i], middle - 9),
+        bar("load", load[i], middle + 0.5),
+        svgElement("text", { x: middle, y: bottom + 13, "text-anchor": "middle" }, month[0]),
+      ),
+    );
+  });
+  return chart;
+}

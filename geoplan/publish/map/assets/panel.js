@@ -1,0 +1,79 @@
+// The switches, the legend, the totals and the leading corridors.
+
+function addSwitches(plan, state, change) {
+  const select = byId("indicator");
+  for (const group of new Set(plan.indicators.map((indicator) => indicator.group))) {
+    const members = plan.indicators.filter((indicator) => indicator.group === group);
+    const options = members.map(({ name, label }) => element("option", { value: name }, label));
+    select.append(element("optgroup", { label: group }, ...options));
+  }
+  select.value = state.indicator.name;
+  select.addEventListener("change", () => {
+    change({ indicator: plan.indicators.find(({ name }) => name === select.value) });
+  });
+
+  byId("intensity-switch").hidden = plan.intensities.length === 1;
+  plan.intensities.forEach((label, intensity) => {
+    const button = element("button", { type: "button" }, label);
+    button.addEventListener("click", () => change({ intensity }));
+    byId("intensity").append(button);
+  });
+}
+
+function addLayerSwitches(plan, state, change) {
+  const key = (name) => element("span", { class: `key ${name}` });
+  const { proposed } = plan.sections;
+  const substations = [
+    ...(proposed.includes(false) ? [key("substations"), "Substations"] : []),
+    ...(proposed.includes(true) ? [key("proposed"), proposed.includes(false) ? "proposed" : "Proposed substations"] : []),
+    element("span", { id: "zoom-in", class: "quiet" }, "zoom in"),
+  ];
+  const offered = {
+    substations,
+    flows: plan.links.names.length && [key("flows"), "Exchange, by net energy sent"],
+    wayside: plan.wayside.names.length && [key("wayside"), "Wayside storage"],
+    excluded: plan.excluded.shapes.length && [key("excluded"), "No PV: tunnels and exclusions"],
+    regions: plan.regions.names.length && [key("regions"), "Regions"],
+    tiles: plan.tiles && [key("tiles"), "Online base map"],
+  };
+  for (const [name, label] of Object.entries(offered).filter(([, parts]) => parts)) {
+    const box = element("input", { type: "checkbox", name });
+    box.checked = state.layers[name];
+    box.addEventListener("change", () => change({ layers: { ...state.layers, [name]: box.checked } }));
+    byId("layers").append(element("label", {}, box, ...label));
+  }
+}
+
+function showPanel(plan, { indicator, intensity }, choose) {
+  [...byId("intensity").children].forEach((button, i) => button.setAttribute("aria-pressed", i === intensity));
+  showLegend(indicator, intensity);
+  byId("totals-title").textContent = plan.totals[intensity].title;
+  byId("totals").replaceChildren(...tiles(plan.totals[intensity].figures));
+
+  const { leaders, names, about, ranks } = plan.corridors;
+  byId("leaders").hidden = !leaders[intensity].length;
+  const items = leaders[intensity].map((index) => {
+    const parts = [element("b", {}, ranks[index]), element("span", {}, names[index])];
+    const button = element("button", { type: "button" }, ...parts, element("span", { class: "quiet" }, about[index]));
+    button.addEventListener("click", () => choose({ kind: "corridors", index }));
+    return element("li", {}, button);
+  });
+  byId("corridors").replaceChildren(...items);
+}
+
+function showLegend(indicator, intensity) {
+  byId("legend-title").textContent = indicator.unit ? `${indicator.label} (${indicator.unit})` : indicator.label;
+  byId("legend-about").textContent = indicator.about;
+  const longest = Math.max(...indicator.classes.map(({ km }) => km[intensity]));
+  const rows = indicator.classes.map(({ label, colour: fill, km, route }) =>
+    element(
+      "li",
+      {},
+      element("span", { class: "swatch", style: `background: ${fill}` }),
+      element("span", { class: "range" }, label),
+      element("span", { class: "bar", style: `width: ${(100 * km[intensity]) / longest}%` }),
+      element("span", { class: "route" }, route[intensity]),
+    ),
+  );
+  byId("classes").replaceChildren(...rows);
+}

@@ -1,0 +1,58 @@
+// The sections as coloured lines, the stretches without PV, and the halo of what is chosen.
+
+class Railway {
+  constructor(map, plan) {
+    this.map = map;
+    this.plan = plan;
+    const renderer = rendererIn(map, "railway", 400);
+    const line = (points, style) => L.polyline(points, { renderer, interactive: false, ...style });
+    const shapes = unpacked(plan.sections.shapes);
+    this.halo = line([], { renderer: rendererIn(map, "halo", 390), color: colour("chosen"), opacity: 0.6 });
+    this.casing = line(shapes.flat(), { color: colour("ink"), opacity: 0.75 });
+    this.lines = shapes.map((parts) => line(parts, { lineCap: "butt" }));
+    const stretches = unpacked(plan.excluded).flat();
+    this.excluded = L.featureGroup([
+      line(stretches, { color: "#fff", lineCap: "butt" }),
+      line(stretches, { color: colour("text"), lineCap: "butt", dashArray: "3 3" }),
+    ]);
+    this.setWidths();
+    for (const layer of [this.halo, this.casing, ...this.lines]) layer.addTo(map);
+    map.on("zoomend", () => this.setWidths());
+  }
+
+  // How long a typical section is on the screen. It decides how much detail there is room for.
+  get sectionPixels() {
+    const latitude = (boundsOf(this.plan.bounds).getCenter().lat * Math.PI) / 180;
+    const kmPerPixel = (40075 * Math.cos(latitude)) / (256 * 2 ** this.map.getZoom());
+    return this.plan.sections.typical_km / kmPerPixel;
+  }
+
+  setWidths() {
+    const weight = Math.max(1.8, Math.min(7, 0.85 * Math.sqrt(this.sectionPixels)));
+    this.halo.setStyle({ weight: weight + 12 });
+    this.casing.setStyle({ weight: weight + (weight > 4 ? 2 : 1) });
+    for (const layer of [...this.lines, this.excluded]) layer.setStyle({ weight });
+  }
+
+  paint(indicator, intensity) {
+    const classes = atIntensity(indicator.class_of, intensity);
+    this.lines.forEach((line, i) => line.setStyle({ color: indicator.classes[classes[i]].colour }));
+  }
+
+  highlight(shapes) {
+    this.halo.setLatLngs(shapes.flatMap((shape) => shape.getLatLngs()));
+  }
+
+  // The section nearest to a point of the map's container, if one is within reach.
+  nearest(point, reach) {
+    const corners = [-reach, reach].map((by) => this.map.containerPointToLatLng(point.add([by, by])));
+    const around = L.latLngBounds(corners);
+    const onLayer = this.map.containerPointToLayerPoint(point);
+    let best = null;
+    this.lines.forEach((line, index) => {
+      const distance = around.intersects(line.getBounds()) ? line.closestLayerPoint(onLayer)?.distance : null;
+      if ((distance ?? Infinity) < (best?.distance ?? reach)) best = { kind: "sections", index, distance };
+    });
+    return best;
+  }
+}

@@ -1,0 +1,140 @@
+"""The figures on the map's cards, legend and panel, already written out as a reader sees them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geoplan.columns import cooptimization, declared, demand, network, screening, solar
+from geoplan.columns.declare import Column
+from geoplan.plan import Plan
+from geoplan.publish.classes import EMPTY_COLOUR
+from geoplan.publish.formatting import number, percent, quantity, shown, unit
+from geoplan.publish.indicators import Indicator
+
+# The groups of a section's card, each by the first of its columns.
+_GROUP_STARTS = {
+    "recommended": "What to build",
+    **{column.name: "Ranking" for column in screening.SECTIONS[:1]},
+    **{column.name: "Sun and PV" for column in solar.SECTIONS[:1]},
+    **{column.name: "Load" for column in demand.SECTIONS[:1]},
+    "storage_kwh": "Storage for self-sufficiency",
+    "export_limit_status": "Storage for the export limit",
+    "exchange_in_mwh": "Exchange with neighbours",
+    **{column.name: "Co-optimisation" for column in cooptimization.SECTIONS[:1]},
+    network.SECTIONS[0].name: "Route",
+}
+_POTENTIAL = ("pv_kwp", "pv_mwh", "load_mwh", "length_km")
+_TO_BUILD = ("build_pv_kwp", "build_storage_kwh", "investment", "annual_saving")
+_VERDICTS = (
+    ("Recommended here", (*_TO_BUILD, "payback_years", "co2_avoided_t")),
+    ("Nothing pays here at these prices", _POTENTIAL),
+    ("What fits here", _POTENTIAL),
+)
+
+Frames = Sequence[pd.DataFrame]
+
+
+def once_if_alike(by_intensity: list[Any]) -> list[Any]:
+    """What does not change with the intensity is stored once."""
+    return by_intensity[:1] if all(v == by_intensity[0] for v in by_intensity) else by_intensity
+
+
+def card_group(title: str, columns: Iterable[Column], frames: Frames, currency: str) -> Any:
+    """Rows of a card, from one frame of features for each intensity."""
+    rows = [
+        {
+            "name": column.name,
+            "label": column.label,
+            "unit": unit(column, currency),
+            "about": column.description,
+            "values": once_if_alike([_cells(frame[column.name], column) for frame in frames]),
+        }
+        for column in columns
+        if column.name in frames[0]
+    ]
+    return {"title": title, "columns": rows}
+
+
+def _cells(values: pd.Series, column: Column) -> list[str | None]:
+    pairs = zip(values.tolist(), values.isna().tolist(), strict=True)
+    return [None if is_empty else shown(value, column) for value, is_empty in pairs]
+
+
+def section_groups(frames: Frames, currency: str) -> list[Any]:
+    """Every column of `sections.csv` but the keys, under the model that it comes from."""
+    groups: dict[str, list[Column]] = {title: [] for title in _GROUP_STARTS.values()}
+    title = None
+    for name, column in declared("sections").items():
+        title = _GROUP_STARTS.get(name, title)
+        if title and name in frames[0]:
+            groups[title].append(column)
+    return [card_group(title, group, frames, currency) for title, group in groups.items() if group]
+
+
+def headlines(frames: Frames, currency: str) -> dict[str, Any]:
+    """What opens each section's card: the number of its verdict, then that verdict's figures."""
+    columns = declared("sections")
+
+    def headline(row: Mapping[str, Any]) -> list[Any]:
+        verdict = {None: 2, "nothing": 1}.get(row.get("recommended"), 0)
+        names = _VERDICTS[verdict][1]
+        return [verdict, *(quantity(row.get(name), columns[name], currency) for name in names)]
+
+    used = ["recommended", *(name for _, names in _VERDICTS for name in names)]
+    rows = [frame.filter(items=set(used)).to_dict("records") for frame in frames]
+    return {
+        "verdicts": [
+            {"title": title, "labels": [columns[name].label for name in names]}
+            for title, names in _VERDICTS
+        ],
+        "headlines": [[headline(row) for row in sections] for sections in rows],
+    }
+
+
+def totals(plan: Plan, intensity: float) -> dict[str, Any]:
+    """The whole plan's figures, as `summary.json` has them."""
+    scenarios = plan.summary["scenarios"]
+    scenario = next(each for each in scenarios if each["intensity"] == intensity)
+    columns, currency = declared("sections"), plan.summary["currency"]
+    title, names = "In all", ["pv_kwp", "load_mwh", *_VERDICTS[0][1]]
+    if not scenario.get("investment"):
+        title = "In all: nothing pays at these prices" if "investment" in scenario else title
+        names = list(_POTENTIAL)
+    elif len(scenarios) > 1:
+        title = f"In all, at {percent(intensity)}"
+    figures = [
+        (columns[name].label, quantity(scenario.get(name), columns[name], currency))
+        for name in names
+    ]
+    return {"title": title, "figures": figures}
+
+
+def legend(indicator: Indicator, frames: Frames) -> dict[str, Any]:
+    """An indicator's classes, each with its length of route, and each section's class."""
+    column, classes = indicator.column, indicator.classes
+    entries = list(zip(classes.labels, classes.colours, strict=True))
+    class_of = np.array([classes.of(frame[column.name]) for frame in frames])
+    if (class_of < 0).any():
+        class_of[class_of < 0] = len(entries)
+        entries.append((indicator.when_empty, EMPTY_COLOUR))
+    length_km = frames[0]["length_km"]
+    km = np.array([np.bincount(each, length_km, len(entries)) for each in class_of]).T.tolist()
+    return {
+        "name": column.name,
+        "label": column.label,
+        "about": column.description,
+        "group": indicator.group,
+        "unit": classes.unit,
+        "classes": [
+            {
+                "label": label,
+                "colour": colour,
+                "km": lengths,
+                "route": [f"{number(length)} km" if length else "" for length in lengths],
+            }
+            for (label, colour), lengths in zip(entries, km, strict=True)
+        ],
+        "class_of": once_if_alike(class_of.tolist()),
+    }
