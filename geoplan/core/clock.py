@@ -77,6 +77,6 @@ def _calendar(clock: Clock) -> _Calendar:
         local=local,
         hour_of_day=np.asarray(local.hour + local.minute / 60),
         day=np.asarray(elapsed_days % clock.days),
-        weekday=np.asarray(local.weekday),
+        weekday=np.asarray(local.day_of_week),
         month=np.asarray(local.month - 1),
     )

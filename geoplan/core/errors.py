@@ -1,5 +1,9 @@
-"""The error that users see when their input is at fault."""
+"""The errors that users see as a message, with no traceback."""
 
 
 class InputError(ValueError):
     """Bad input. The message names the file, the cause and, on a new line, the mend."""
+
+
+class RunError(RuntimeError):
+    """The machine failed a sound study: a full disk, a lost worker, a locked file."""

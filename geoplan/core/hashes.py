@@ -1,0 +1,43 @@
+"""Fingerprints of files, of values and of the code."""
+
+import hashlib
+import json
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from geoplan.core import bundled
+
+_LIBRARIES = (
+    "geopandas highspy numba numpy pandas pulp pvlib pyogrio pyproj rasterio scipy shapely tzfpy "
+    "xarray"
+)
+
+
+def file_sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def fingerprint(*parts: object) -> str:
+    """A hash of values that JSON can hold."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+def library_versions() -> dict[str, str]:
+    """The libraries that a plan's figures depend on."""
+    return {name: metadata.version(name) for name in _LIBRARIES.split()}
+
+
+@cache
+def code_version() -> str:
+    """A hash of the source, the built-in data and the libraries' versions."""
+    package = Path(__file__).parent.parent
+    source = [path for path in package.rglob("*.py") if "_bundled" not in path.parts]
+    data = [
+        path
+        for folder in (bundled.DATA, bundled.LAYERS)
+        for path in folder.rglob("*")
+        if path.is_file() and path.suffix != ".pyc"
+    ]
+    return fingerprint(sorted(map(file_sha256, source + data)), library_versions())

@@ -1,0 +1,89 @@
+"""Worker processes on this machine, or a Dask cluster, behind one interface."""
+
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from geoplan.core.errors import InputError, RunError
+from geoplan.core.hashes import code_version
+
+_CONNECT_S = 10
+_WAIT_FOR_WORKERS_S = 60
+
+
+class Pool(NamedTuple):
+    executor: Executor
+    size: int
+
+
+def default_workers() -> int:
+    """The cores that this process may use, within a container's quota too."""
+    import loky
+
+    return int(loky.cpu_count())
+
+
+@contextmanager
+def local_pool(workers: int) -> Iterator[Pool]:
+    # loky, unlike multiprocessing, needs no `if __name__ == "__main__"` in the user's script.
+    import loky
+
+    executor = loky.ProcessPoolExecutor(workers, initializer=_follow, initargs=(os.getpid(),))
+    try:
+        yield Pool(executor, workers)
+    finally:
+        executor.shutdown(kill_workers=True)
+
+
+def _follow(parent_pid: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent_pid:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def cluster_pool(address: str) -> Iterator[Pool]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask.\nInstall it from the checkout: pip install ".[cluster]"'
+        ) from None
+    try:
+        client = Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"No Dask scheduler answers at {address}.\nStart one with `dask scheduler`, and give "
+            "the address that it prints."
+        ) from None
+    with client, warnings.catch_warnings():
+        # Inputs travel inside the tasks on purpose: workers share no disk.
+        warnings.filterwarnings("ignore", "Sending large graph")
+        try:
+            client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS_S)
+            versions = set(client.run(code_version).values())
+        except TimeoutError:
+            raise RunError(
+                f"The scheduler at {address} has no workers.\nStart one: dask worker {address}"
+            ) from None
+        except ImportError:
+            versions = set()
+        if versions != {code_version()}:
+            raise RunError(
+                f"The workers at {address} do not all have this geoplan and these libraries."
+                "\nInstall the same checkout on each, with -c constraints.txt."
+            )
+        yield Pool(client.get_executor(pure=False), sum(client.nthreads().values()))

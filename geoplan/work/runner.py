@@ -1,0 +1,131 @@
+"""Runs tasks once, wherever there are workers, and keeps their results."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Generic, TypeVar, cast
+
+from threadpoolctl import threadpool_limits
+
+from geoplan.core.errors import RunError
+from geoplan.work.cache import Cache, pack
+from geoplan.work.executors import Pool, cluster_pool, default_workers, local_pool
+
+T = TypeVar("T")
+
+# Called with the stage's name, the steps done and the steps in all.
+Progress = Callable[[str, int, int], None]
+
+
+@dataclass(frozen=True)
+class Job(Generic[T]):
+    """`key` stands for all that the result depends on.
+
+    `prepare` gives the task, a picklable call. It is called only when the task is about to run, so
+    that memory holds the inputs of a few tasks and not of the country.
+    """
+
+    key: str
+    prepare: Callable[[], Callable[[], T]]
+
+
+class Stored(Generic[T]):
+    """The results of some jobs, each read from the cache when it is wanted."""
+
+    def __init__(self, cache: Cache, keys: list[str]) -> None:
+        self._cache = cache
+        self.keys = keys
+        self._last: tuple[int, T] | None = None
+
+    def __getitem__(self, index: int) -> T:
+        if self._last is None or self._last[0] != index:
+            self._last = index, self._cache.get(self.keys[index])
+        return self._last[1]
+
+    def __iter__(self) -> Iterator[T]:
+        return (self._cache.get(key) for key in self.keys)
+
+
+def _execute(task: Callable[[], object]) -> bytes:
+    # One thread, so that sums round alike whatever the number of cores.
+    with threadpool_limits(1):
+        return pack(task())
+
+
+class Runner(ExitStack):
+    """Use as a context manager: local workers start when first needed and end with it."""
+
+    def __init__(
+        self, cache: Cache, workers: int | None, scheduler: str | None, progress: Progress
+    ) -> None:
+        super().__init__()
+        self._cache = cache
+        self._workers = workers or default_workers()
+        self._progress = progress
+        self._on_cluster = scheduler is not None
+        self._pool: Pool | None = self.enter_context(cluster_pool(scheduler)) if scheduler else None
+        self.timings_s: dict[str, float] = {}
+        self.reused: list[str] = []
+
+    def here(self, stage: str, call: Callable[[], T], key: str | None = None) -> T:
+        """Do one step in this process. With a key, its result is kept."""
+        started = self._begin(stage, 0, 1)
+        if key is not None and self._cache.has(key):
+            self.reused.append(stage)
+            result = cast(T, self._cache.get(key))
+        else:
+            result = call()
+            if key is not None:
+                self._cache.put(key, pack(result))
+        self._end(stage, 1, started)
+        return result
+
+    def spread(self, stage: str, jobs: Sequence[Job[T]]) -> Stored[T]:
+        """Run the jobs whose results are not in the cache yet."""
+        stored = Stored[T](self._cache, [job.key for job in jobs])
+        if not jobs:
+            return stored
+        waiting = [job for job in jobs if not self._cache.has(job.key)]
+        done = len(jobs) - len(waiting)
+        started = self._begin(stage, done, len(jobs))
+        if not waiting:
+            self.reused.append(stage)
+        in_process = not self._on_cluster and (self._workers == 1 or len(waiting) <= 1)
+        for key, packed in _one_by_one(waiting) if in_process else self._in_pool(waiting):
+            self._cache.put(key, packed)
+            done += 1
+            self._progress(stage, done, len(jobs))
+        self._end(stage, len(jobs), started)
+        return stored
+
+    def _in_pool(self, jobs: list[Job[T]]) -> Iterator[tuple[str, bytes]]:
+        if self._pool is None:
+            self._pool = self.enter_context(local_pool(self._workers))
+        running: dict[Future[bytes], str] = {}
+        waiting = jobs[::-1]
+        try:
+            while waiting or running:
+                while waiting and len(running) <= self._pool.size * 1.5:
+                    job = waiting.pop()
+                    running[self._pool.executor.submit(_execute, job.prepare())] = job.key
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    yield running.pop(future), future.result()
+        except BrokenExecutor:
+            raise RunError(
+                "A worker process was killed, perhaps for lack of memory."
+                "\nRun again, with fewer --workers if need be: the work done so far is kept."
+            ) from None
+
+    def _begin(self, stage: str, done: int, total: int) -> float:
+        self._progress(stage, done, total)
+        return time.perf_counter()
+
+    def _end(self, stage: str, total: int, started: float) -> None:
+        self.timings_s[stage] = round(time.perf_counter() - started, 2)
+        self._progress(stage, total, total)
+
+
+def _one_by_one(jobs: list[Job[T]]) -> Iterator[tuple[str, bytes]]:
+    return ((job.key, _execute(job.prepare())) for job in jobs)

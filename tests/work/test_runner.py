@@ -1,0 +1,63 @@
+import os
+import shutil
+import signal
+from functools import partial
+
+import pytest
+
+from geoplan.core.errors import RunError
+from geoplan.work.cache import Cache, pack
+from geoplan.work.runner import Job, Runner
+
+
+def runner(folder, workers=1):
+    return Runner(Cache(folder), workers, None, lambda *_: None)
+
+
+def test_an_interrupted_stage_goes_on_where_it_stopped(tmp_path):
+    ran = []
+
+    def square(number, fail_at):
+        if number == fail_at:
+            raise KeyboardInterrupt
+        ran.append(number)
+        return number**2
+
+    def jobs(fail_at):
+        return [Job(str(n), lambda n=n: partial(square, n, fail_at)) for n in range(5)]
+
+    with pytest.raises(KeyboardInterrupt):
+        runner(tmp_path).spread("squares", jobs(3))
+    assert list(runner(tmp_path).spread("squares", jobs(None))) == [0, 1, 4, 9, 16]
+    assert ran == [0, 1, 2, 3, 4]
+
+
+def test_workers_keep_the_order_and_a_killed_one_is_a_clear_error(tmp_path):
+    with runner(tmp_path, workers=2) as pool:
+        jobs = [Job(str(n), lambda n=n: partial(pow, n, 2)) for n in range(9)]
+        assert list(pool.spread("squares", jobs)) == [n * n for n in range(9)]
+        pids = pool.spread("pids", [Job(key, lambda: os.getpid) for key in "ab"])
+        assert os.getpid() not in list(pids)
+        die = partial(signal.raise_signal, signal.SIGKILL)
+        with pytest.raises(RunError, match="killed"):
+            pool.spread("deaths", [Job(key, lambda: die) for key in "cd"])
+
+
+def test_a_short_entry_and_a_copied_cache_are_not_loaded(tmp_path):
+    Cache(tmp_path / "a").put("key", pack([1] * 99))
+    assert Cache(tmp_path / "a").get("key") == [1] * 99
+    shutil.copytree(tmp_path / "a", tmp_path / "b")
+    assert not Cache(tmp_path / "b").has("key")
+    (entry,) = (tmp_path / "a").glob("*.work")
+    entry.write_bytes(entry.read_bytes()[:-1])
+    assert not Cache(tmp_path / "a").has("key")
+
+
+def test_pruning_spares_what_the_run_used(tmp_path):
+    Cache(tmp_path).put("old", pack(1))
+    cache = Cache(tmp_path)
+    cache.put("new", pack(2))
+    cache.prune(0, shared=True)
+    assert Cache(tmp_path).has("old")
+    cache.prune(0, shared=False)
+    assert (cache.has("old"), cache.has("new")) == (False, True)
