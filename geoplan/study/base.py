@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
@@ -61,20 +61,29 @@ class GivenHere(str):
 def _resolve(value: object, info: ValidationInfo) -> object:
     if not isinstance(value, str | Path):
         return value
-    folder = (info.context or {}).get("folder")
-    if folder is None or isinstance(value, GivenHere):
-        folder = Path.cwd()
+    context = info.context or {}
     text = str(value).strip()
     if not text or "\0" in text:
         raise ValueError("should be the path of a file")
     if re.match(r"[a-z][a-z0-9+]+://|/vsi", text, re.IGNORECASE):
         raise ValueError("is an address, not a file: download it and give its path")
+    if context.get("confined"):
+        return _upload(text, context["folder"])
+    folder = Path.cwd() if isinstance(value, GivenHere) else context.get("folder", Path.cwd())
     try:
         if not (folder / text).exists():
             text = text.replace("\\", "/")
         return Path(folder / Path(text).expanduser()).resolve()
     except (OSError, RuntimeError) as error:
         raise ValueError(f"is not a usable path ({error})") from None
+
+
+def _upload(text: str, folder: Path) -> Path:
+    """An uploaded study knows its files by name alone, so no path leads out of its folder."""
+    name = PureWindowsPath(text).name
+    if name not in (path.name for path in folder.iterdir()):
+        raise ValueError("is not among the uploaded files: upload it with the study")
+    return folder / name
 
 
 # Every key that names a file has one of these two types. That is how paths become relative to the

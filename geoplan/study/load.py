@@ -35,7 +35,7 @@ def load_study(
     With no file, the overrides are the whole study. Raises `InputError` with every mistake.
     """
     if path is None:
-        return make_study({}, Path.cwd(), "The settings", overrides)
+        return make_study({}, Path.cwd(), "The study", overrides)
     file = Path(path)
     return make_study(read_toml(file), file.resolve().parent, file.name, overrides)
 
@@ -76,12 +76,14 @@ def make_study(
     folder: Path,
     source: str,
     overrides: Mapping[str, object] | None = None,
+    *,
+    confined: bool = False,
 ) -> Study:
-    """Check the content of a study whose paths are relative to `folder`."""
+    """Check the content of a study whose paths are relative to `folder`, or confined to it."""
     merged = with_overrides(table, {k: _given_here(v) for k, v in (overrides or {}).items()})
-    study = _validate(
-        merged, folder, f"{source} with its overrides" if table and overrides else source
-    )
+    if table and overrides:
+        source += " with its overrides"
+    study = _validate(merged, source, {"folder": folder, "confined": confined})
     if study.currency.upper() in ("EUR", "€") and study.currency_per_eur in (None, 1):
         return study
     if study.currency.upper() in ("EUR", "€"):
@@ -121,11 +123,11 @@ def _given_here(value: object) -> object:
     return value
 
 
-def _validate(table: dict[str, Any], folder: Path, source: str) -> Study:
+def _validate(table: dict[str, Any], source: str, context: dict[str, object]) -> Study:
     if isinstance(table.get("format"), int) and table["format"] > 1:
         raise InputError(f"{source} is in format {table['format']}.\nInstall a later geoplan.")
     try:
-        return Study.model_validate(table, context={"folder": folder})
+        return Study.model_validate(table, context=context)
     except ValidationError as error:
         raise InputError(explain(error, source)) from None
 
