@@ -1,0 +1,18 @@
+"""Publish the map and report of every bundled example here: `make maps`."""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+import geoplan
+from geoplan.core import bundled
+
+if __name__ == "__main__":
+    for name in bundled.example_names():
+        with tempfile.TemporaryDirectory() as scratch:
+            plan = geoplan.run(bundled.example(name), scratch)
+            folder = Path(__file__).with_name(name)
+            folder.mkdir(exist_ok=True)
+            for page in ("map.html", "report.html"):
+                shutil.copyfile(plan.directory / page, folder / page)
+        print(f"maps/{name}")
