@@ -164,6 +164,7 @@ _CURVE = (
 
 _LINKS = (
     _sum("rating_kw", "Link rating", "kW", "The most that it sends; 0 where no link pays."),
+    _share("efficiency", "Link efficiency", "The share of what is put in that arrives.", None),
     _sum("forward_mwh", "Sent forward", "MWh", "Put in at from_section."),
     _sum("backward_mwh", "Sent backward", "MWh", "Put in at to_section."),
     _sum("loss_mwh", "Link losses", "MWh", "Both ways."),

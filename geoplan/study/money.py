@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import BeforeValidator
 
+from geoplan.core.arrays import IntArray
 from geoplan.core.pv import AssetKind
 from geoplan.study import periods
 from geoplan.study.base import InputPath, Settings, setting
@@ -45,6 +47,15 @@ class TariffPeriod(Settings):
     months: Annotated[str, _read_by(periods.months)] = setting(
         "all", 'Such as "Nov-Mar" or [6, 7, 8].'
     )
+
+    @property
+    def cells(self) -> tuple[IntArray, ...]:
+        """The period as an index into an array over month, weekday and minute of the day."""
+        return np.ix_(
+            periods.months(self.months),
+            periods.weekdays(self.weekdays),
+            periods.minutes(self.hours),
+        )
 
 
 class TariffSettings(Settings):

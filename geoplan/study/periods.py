@@ -8,6 +8,8 @@ import numpy as np
 from geoplan.core.arrays import BoolArray
 
 DAY_MINUTES = 1440
+# The shape of an array over month, weekday and minute of the day.
+WEEK_BY_MONTH = (12, 7, DAY_MINUTES)
 
 _WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 _MONTHS = [

@@ -1,0 +1,53 @@
+"""Appraises every option, and gives each section its recommendation."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from geoplan.core.results import Results
+from geoplan.screening import economics
+from geoplan.study import Study
+
+_MAIN_PRICES = (
+    ("tariff", "price_per_kwh", "import", "kWh"),
+    ("tariff", "feed_in_per_kwh", "feed-in", "kWh"),
+    ("costs", "pv_per_kwp", "PV", "kWp"),
+    ("costs", "tunnel_structure_per_kwp", "a PV tunnel's structure", "kWp"),
+    ("costs", "battery_per_kwh", "batteries", "kWh"),
+)
+
+
+def appraise(study: Study, tables: Mapping[str, pd.DataFrame]) -> Results:
+    if "options" not in tables:
+        return Results()
+    options = economics.appraise(tables["options"], study.costs)
+    links = tables["links"]
+    built_links = links[links["rating_kw"] > 0] if "rating_kw" in links else links.iloc[:0]
+    optimised = _converged(options, tables["sections"])
+    options["recommended"] = economics.recommend(options, optimised, built_links)
+    results = Results({"options": options, "sections": economics.to_build(options)})
+    if defaults := _default_prices(study):
+        results.notes.warn(
+            f"The money figures rest on default prices: {', '.join(defaults)}. "
+            "Put your own under [tariff] and [costs] before you decide on them."
+        )
+    return results
+
+
+def _converged(options: pd.DataFrame, sections: pd.DataFrame) -> pd.Series:
+    optimised = options["option"] == "cooptimization"
+    if "coopt_status" not in sections:
+        return optimised
+    rows = options[economics.PLACE].merge(sections[[*economics.PLACE, "coopt_status"]], how="left")
+    return optimised & (rows["coopt_status"] == "converged").to_numpy()
+
+
+def _default_prices(study: Study) -> list[str]:
+    has_own_import_price = bool(study.tariff.periods or study.tariff.file)
+    return [
+        f"{what} {getattr(getattr(study, table), key):,.6g} {study.currency}/{unit}"
+        for table, key, what, unit in _MAIN_PRICES
+        if not getattr(study, table).is_set(key)
+        and not (key == "price_per_kwh" and has_own_import_price)
+        and not (key == "tunnel_structure_per_kwp" and study.pv.capacity_kwp is not None)
+    ]

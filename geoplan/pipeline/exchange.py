@@ -1,0 +1,177 @@
+"""Runs the exchange on each connected group of sections, and labels its results."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from geoplan.core.case import SectionCase
+from geoplan.core.finance import annuity_factor
+from geoplan.core.results import Results
+from geoplan.pipeline.site import OTHER_TRAFFIC, Row, Sheet, Site, mwh
+from geoplan.sizing.bills import Today, outlay
+from geoplan.sizing.dispatch import Dispatch, Flows, ratio
+from geoplan.sizing.exchange.moves import NODE
+from geoplan.sizing.exchange.rating import Cluster, Group, rated_clusters, run_clusters
+from geoplan.sizing.exchange.routes import Links, clusters
+from geoplan.study import Study
+
+_NOTHING_PAYS = (
+    "No link to a neighbour pays for itself at these prices, so the exchange leaves the section "
+    "standing alone, at one intensity or more"
+)
+
+
+def groups(links: pd.DataFrame) -> list[list[str]]:
+    """The sets of sections that links connect. A link never joins two supply systems."""
+    ends, names = pd.factorize(links[["from_section", "to_section"]].to_numpy().ravel(), sort=True)
+    if not len(names):
+        return []
+    return [names[members].tolist() for members in clusters(len(names), ends.reshape(-1, 2))]
+
+
+def exchange(
+    study: Study, cases: Sequence[SectionCase], links: pd.DataFrame, scenario: int
+) -> Results:
+    """Rate the links of one group at one intensity, and run its exchange within those ratings."""
+    return _Exchange(study, cases, links, scenario).results()
+
+
+class _Exchange:
+    """The results as they fill. A section's year is made again when wanted, to spare memory."""
+
+    def __init__(
+        self, study: Study, cases: Sequence[SectionCase], links: pd.DataFrame, scenario: int
+    ) -> None:
+        self.study, self.cases, self.scenario = study, cases, scenario
+        self.section_ids = [case.section_id for case in cases]
+        self.link_ids = links["link_id"].tolist()
+        self.intensity = study.pv.intensities[scenario]
+        length_km = links["length_km"].to_numpy(dtype=np.float64)
+        self.link_per_kw = study.costs.link_per_kw + study.costs.link_per_kw_km * length_km
+        names = links[["from_section", "to_section"]].to_numpy().ravel()
+        ends = pd.Index(self.section_ids).get_indexer(names).reshape(-1, 2)
+        self.group = self._group(Links(ends, (1 - study.exchange.loss_per_km) ** length_km))
+        self.capacity_kwh: dict[int, float] = {}
+        self.options: dict[int, Row] = {}
+        self.sheet = Sheet(self.section_ids, [self.intensity])
+        self.rating_kw = np.zeros(len(links))
+        self.link_kw = np.zeros((2, len(links), 1, cases[0].clock.hours), np.float32)
+
+    def _group(self, links: Links) -> Group:
+        costs, prices = self.study.costs, self.cases[0].prices
+        annuity = annuity_factor(costs.discount_rate, costs.horizon_years)
+        yearly_share = annuity + outlay(costs, links=1.0).upkeep_per_year
+        max_link_kw = self.study.exchange.max_link_kw
+        return Group(
+            len(self.cases),
+            links,
+            self.link_per_kw * yearly_share,
+            np.inf if max_link_kw is None else max_link_kw,
+            float(prices.buy_per_kwh.mean()),
+            prices.feed_in_per_kwh,
+        )
+
+    def site(self, section: int, traffic: float = 1.0) -> Site:
+        case = self.cases[section]
+        return Site(self.study, case, self.scenario, Today(case, traffic))
+
+    def alone(self, section: int, traffic: float = 1.0) -> Dispatch:
+        return self.stand(section, self.site(section, traffic))
+
+    def stand(self, section: int, site: Site) -> Dispatch:
+        """A section is first met at the study's own traffic, which sizes its store."""
+        if section not in self.capacity_kwh:
+            self.capacity_kwh[section] = site.capacity().kwh
+        return site.dispatch(self.capacity_kwh[section])
+
+    def results(self) -> Results:
+        self._visit(map(self._record_links, rated_clusters(self.group, self.alone)), self._describe)
+        for column, traffic in OTHER_TRAFFIC.items():
+            found = run_clusters(self.group, partial(self.alone, traffic=traffic), self.rating_kw)
+            self._visit(found, partial(self._save_at, column, traffic))
+        self.sheet.rows["options"] = list(self.options.values())
+        results = self.sheet.results()
+        if self.link_ids and results.hourly is not None:
+            results.tables["links"] = self._link_rows()
+            forward_kw, backward_kw = ((("link", "intensity", "time"), kw) for kw in self.link_kw)
+            results.hourly = results.hourly.assign(
+                link_forward_kw=forward_kw, link_backward_kw=backward_kw
+            ).assign_coords(link=self.link_ids)
+            built_ends = self.group.links.ends[self.rating_kw > 0]
+            unlinked = np.setdiff1d(range(len(self.cases)), built_ends)
+            results.flags[_NOTHING_PAYS] = [self.section_ids[at] for at in unlinked]
+        return results
+
+    def _visit(
+        self, found: Iterator[Cluster], visit: Callable[[int, Cluster | None], None]
+    ) -> None:
+        """Each section with its cluster, one cluster at a time; then those that stand alone."""
+        lone = set(range(len(self.cases)))
+        for cluster in found:
+            for section in cluster.sections.tolist():
+                lone.remove(section)
+                visit(section, cluster)
+        for section in sorted(lone):
+            visit(section, None)
+
+    def _record_links(self, cluster: Cluster) -> Cluster:
+        self.rating_kw[cluster.links] = cluster.rating_kw
+        sent_kw = cluster.shared.traffic["sent_kw"].T
+        self.link_kw[:, cluster.links, 0] = np.minimum(sent_kw, cluster.rating_kw[:, None])
+        return cluster
+
+    def _flows(self, section: int, alone: Dispatch, cluster: Cluster | None) -> Flows:
+        max_kw = self.study.export_limit.max_kw
+        if cluster is None:
+            return alone.flows(max_kw)
+        return cluster.shared.flows(cluster.place_of(section), alone, max_kw)
+
+    def _describe(self, section: int, cluster: Cluster | None) -> None:
+        site = self.site(section)
+        alone = self.stand(section, site)
+        flows = self._flows(section, alone, cluster)
+        self.sheet.add_flows("exchange_", (section, 0), flows)
+        own = (self.group.links.ends == section).any(axis=1)
+        links = float((self.rating_kw * self.link_per_kw)[own].sum() / 2)
+        converter_kw = max(alone.converter_kw(), float(abs(flows.storage_kw).max()))
+        option = site.option("exchange", self.capacity_kwh[section], converter_kw, flows, links)
+        self.options[section] = option
+        node = (
+            np.zeros((), NODE)
+            if cluster is None
+            else cluster.shared.nodes[cluster.place_of(section)]
+        )
+        saving_alone = site.today.bill_saving(site.flows(alone))
+        self.sheet.rows["sections"].append(
+            site.keys
+            | {
+                "exchange_in_mwh": float(node["received_kwh"]) / 1000,
+                "exchange_out_mwh": float(node["sent_kwh"]) / 1000,
+                "exchange_self_sufficiency": 1 - ratio(flows.import_kw, site.today.curves.drawn_kw),
+                "exchange_import_mwh": mwh(flows.import_kw),
+                "exchange_saving_mwh": mwh(alone.import_kw - flows.import_kw),
+                "exchange_saving_per_year": option["bill_saving_per_year"] - saving_alone,
+            }
+        )
+
+    def _save_at(self, column: str, traffic: float, section: int, cluster: Cluster | None) -> None:
+        site = self.site(section, traffic)
+        flows = self._flows(section, self.stand(section, site), cluster)
+        self.options[section][column] = site.today.bill_saving(flows)
+
+    def _link_rows(self) -> pd.DataFrame:
+        forward_mwh, backward_mwh = self.link_kw.sum(axis=(2, 3), dtype=np.float64) / 1000
+        return pd.DataFrame(
+            {
+                "link_id": self.link_ids,
+                "intensity": self.intensity,
+                "rating_kw": self.rating_kw,
+                "efficiency": self.group.links.efficiency,
+                "forward_mwh": forward_mwh,
+                "backward_mwh": backward_mwh,
+                "loss_mwh": (forward_mwh + backward_mwh) * (1 - self.group.links.efficiency),
+                "investment": self.rating_kw * self.link_per_kw,
+            }
+        )

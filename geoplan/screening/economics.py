@@ -1,0 +1,76 @@
+"""What each option is worth, and which one to build."""
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from geoplan.core.finance import annuity_factor
+from geoplan.study.money import CostSettings
+
+PLACE = ["section_id", "intensity"]
+NOTHING = "nothing"
+
+# Between options of equal worth, the simpler is built.
+_SIMPLEST_FIRST = ["pv", "export-limit", "self-sufficiency", "cooptimization", "exchange"]
+_BUILT = {"pv_kwp": "build_pv_kwp", "storage_kwh": "build_storage_kwh", "pv_mwh": "build_pv_mwh"}
+_SUMS = ["import_avoided_mwh", "investment", "annual_saving", "npv", "co2_avoided_t"]
+_RATIOS = ["payback_years", "levelised_cost_per_kwh"]
+
+
+def appraise(options: pd.DataFrame, costs: CostSettings) -> pd.DataFrame:
+    """The options with their annual saving, NPV, payback, levelised cost and CO₂ avoided."""
+    annuity = annuity_factor(costs.discount_rate, costs.horizon_years)
+    investment, upkeep = options["investment"], options["upkeep_per_year"]
+    saving = options["bill_saving_per_year"] - upkeep
+    avoided_kwh = options["import_avoided_mwh"] * 1000
+    return options.assign(
+        annual_saving=saving,
+        npv=saving / annuity - investment,
+        payback_years=investment / saving.where(saving > 0),
+        levelised_cost_per_kwh=(investment * annuity + upkeep) / avoided_kwh.where(avoided_kwh > 0),
+        co2_avoided_t=avoided_kwh * costs.grid_co2_kg_per_kwh / 1000,
+    )
+
+
+def recommend(options: pd.DataFrame, optimised: pd.Series, links: pd.DataFrame) -> pd.Series:
+    """Whether to build each of the appraised options: at most one per section and intensity.
+
+    `optimised` marks the rows of co-optimisations that converged; these stand whatever else there
+    is. Elsewhere the highest NPV wins, if it is positive. Sections joined by `links` rest on one
+    another's PV and stores, so they take the exchange all together or not at all.
+    """
+    place = options.groupby(PLACE, sort=False).ngroup()
+    is_exchange = options["option"] == "exchange"
+    settled = optimised.groupby(place).transform("any")
+    eligible = optimised | (~settled & ~is_exchange & (options["option"] != "cooptimization"))
+    ranked = options[eligible].assign(order=options["option"].map(_SIMPLEST_FIRST.index))
+    ranked = ranked.sort_values(["npv", "order"], ascending=[False, True]).drop_duplicates(PLACE)
+    alone = pd.Series(options.index.isin(ranked.index[ranked["npv"] > 0]), options.index)
+
+    exchanges = options[is_exchange]
+    cluster = _clusters(exchanges, links)
+    gain = options["npv"] - options["npv"].where(alone, 0.0).groupby(place).transform("sum")
+    pays = gain[is_exchange].groupby(cluster).transform("sum") > 1e-6
+    free = ~settled[is_exchange].groupby(cluster).transform("any")
+    together = pd.Series(options.index.isin(exchanges.index[pays & free]), options.index)
+    return together | (alone & ~together.groupby(place).transform("any"))
+
+
+def _clusters(exchanges: pd.DataFrame, links: pd.DataFrame) -> pd.Series:
+    """For each row, a number that it shares with the rows that the links join it to."""
+    places = pd.MultiIndex.from_frame(exchanges[PLACE])
+    ends = [
+        places.get_indexer(pd.MultiIndex.from_frame(links[[end, "intensity"]]))
+        for end in ("from_section", "to_section")
+    ]
+    graph = coo_array((np.ones(len(links)), tuple(ends)), shape=(len(places), len(places)))
+    return pd.Series(connected_components(graph, directed=False)[1], exchanges.index)
+
+
+def to_build(options: pd.DataFrame) -> pd.DataFrame:
+    """One row per section and intensity, with the figures of its recommended option."""
+    chosen = options.loc[options["recommended"], [*PLACE, "option", *_BUILT, *_SUMS, *_RATIOS]]
+    chosen = chosen.rename(columns={"option": "recommended", **_BUILT})
+    rows = options[PLACE].drop_duplicates().merge(chosen, how="left", on=PLACE)
+    return rows.fillna({"recommended": NOTHING} | dict.fromkeys([*_BUILT.values(), *_SUMS], 0.0))

@@ -1,0 +1,1 @@
+"""Exchange between neighbouring sections (Ji et al. 2020, eq. 8 to 12)."""

@@ -1,0 +1,96 @@
+"""Rates each link at the power up to which one more kW pays for itself."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from geoplan.core.arrays import FloatArray, IntArray
+from geoplan.sizing.dispatch import Dispatch
+from geoplan.sizing.exchange.routes import Links, clusters
+from geoplan.sizing.exchange.sharing import Shared, share
+
+# A section's year standing alone, by its number.
+Alone = Callable[[int], Dispatch]
+
+
+@dataclass(frozen=True)
+class Group:
+    """Some sections with the links that could be built between them."""
+
+    sections: int
+    links: Links
+    cost_per_kw_year: FloatArray
+    max_link_kw: float
+    price_per_kwh: float
+    feed_in_per_kwh: float
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """Sections that built links connect, and those links, by their numbers in the group."""
+
+    sections: IntArray
+    links: IntArray
+    rating_kw: FloatArray
+    shared: Shared
+
+    def place_of(self, section: int) -> int:
+        return int(np.searchsorted(self.sections, section))
+
+
+def rated_clusters(group: Group, alone: Alone) -> Iterator[Cluster]:
+    """The clusters that are worth building, with the exchange that their ratings allow."""
+    rating_kw = np.full(len(group.cost_per_kw_year), group.max_link_kw)
+    for unrated in run_clusters(group, alone, rating_kw):
+        has_store = unrated.shared.nodes["usable_kwh"] > 0
+        for at, link in enumerate(unrated.links):
+            traffic = unrated.shared.traffic[:, at].ravel()
+            traffic = traffic[traffic["sent_kw"] > 0]
+            # Between two stores a link need not follow the bursts, and can carry the hour's mean.
+            buffered = has_store[np.searchsorted(unrated.sections, group.links.ends[link])].all()
+            rating_kw[link] = max(
+                paying_kw(traffic[power], traffic["value"], group.cost_per_kw_year[link])
+                for power in (("peak_kw", "sent_kw") if buffered else ("peak_kw",))
+            )
+        del unrated
+    yield from _paying(group, alone, np.minimum(rating_kw, group.max_link_kw))
+
+
+def paying_kw(power_kw: FloatArray, value: FloatArray, cost_per_kw_year: float) -> float:
+    """The highest power at which the hours that reach it earn the yearly cost of a kW."""
+    if cost_per_kw_year <= 0:
+        return float(power_kw.max(initial=0))
+    falling = np.argsort(-power_kw)
+    pays = np.cumsum((value / power_kw)[falling], dtype=np.float64) >= cost_per_kw_year
+    return float(power_kw[falling[pays.argmax()]]) if pays.any() else 0.0
+
+
+def _paying(group: Group, alone: Alone, rating_kw: FloatArray) -> Iterator[Cluster]:
+    """Exchange within the ratings. Where links then fail to pay, again without them."""
+    for cluster in run_clusters(group, alone, rating_kw):
+        traffic = cluster.shared.traffic
+        used_kw = np.minimum(traffic["peak_kw"].max(axis=(0, 2)), cluster.rating_kw)
+        earned = traffic["value"].sum(axis=(0, 2), dtype=np.float64)
+        cost = group.cost_per_kw_year[cluster.links] * used_kw
+        loses = (earned < cost) & (cost > 0)
+        if loses.any():
+            kept_kw = np.zeros_like(rating_kw)
+            kept_kw[cluster.links] = np.where(loses, 0.0, used_kw)
+            del cluster, traffic
+            yield from _paying(group, alone, kept_kw)
+        else:
+            yield Cluster(cluster.sections, cluster.links, used_kw, cluster.shared)
+
+
+def run_clusters(group: Group, alone: Alone, rating_kw: FloatArray) -> Iterator[Cluster]:
+    """Exchange within each set of sections that links with a rating connect."""
+    built = rating_kw > 0
+    for sections in clusters(group.sections, group.links.ends[built]):
+        if len(sections) > 1:
+            own, links = group.links.within(sections, built)
+            years = map(alone, sections.tolist())
+            prices = group.price_per_kwh, group.feed_in_per_kwh
+            yield Cluster(
+                sections, own, rating_kw[own], share(years, links, rating_kw[own], *prices)
+            )

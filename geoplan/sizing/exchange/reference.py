@@ -1,0 +1,54 @@
+"""The least purchase that exchange can reach, as a linear programme: the twin of `sharing`."""
+
+from collections.abc import Sequence
+
+import pulp
+
+from geoplan.core.arrays import FloatArray
+from geoplan.sizing.dispatch import Store
+from geoplan.sizing.exchange.routes import Links
+
+
+def least_purchase_kwh(net_load_kw: FloatArray, stores: Sequence[Store], links: Links) -> float:
+    """Minimise the energy bought (Ji et al. 2020, eq. 8) over links with no rating.
+
+    `net_load_kw` is load less PV, shaped (section, hour). The series is cyclic.
+    """
+    problem = pulp.LpProblem("exchange", pulp.LpMinimize)
+    hours = range(net_load_kw.shape[1])
+
+    def series(name: str, most: float = float("inf")) -> list[pulp.LpVariable]:
+        upper = None if most == float("inf") else most
+        return [problem.add_variable(f"{name}_{hour}", 0, upper) for hour in hours]
+
+    # Eq. 10: what one end sends arrives at the other less the link's loss.
+    received = [[pulp.LpAffineExpression() for _ in hours] for _ in stores]
+    for link, (ends, efficiency) in enumerate(zip(links.ends, links.efficiency, strict=True)):
+        for way, (sender, receiver) in (("forward", ends), ("backward", ends[::-1])):
+            for hour, sent in enumerate(series(f"{way}_{link}")):
+                received[sender][hour] -= sent
+                received[receiver][hour] += float(efficiency) * sent
+
+    purchases = []
+    for section, store in enumerate(stores):
+        bought, stored = series(f"bought_{section}"), series(f"stored_{section}", store.usable_kwh)
+        charge = series(f"charge_{section}", store.power_kw)
+        discharge = series(f"discharge_{section}", store.power_kw)
+        for hour in hours:
+            # Eq. 9, 11 and 12: the load is met, and what is left over is sold.
+            supply = bought[hour] + discharge[hour] - charge[hour] + received[section][hour]
+            problem += supply >= float(net_load_kw[section, hour])
+            problem += stored[hour] == (
+                store.retention * stored[hour - 1]
+                + store.charge_efficiency * charge[hour]
+                - (1 / store.discharge_efficiency) * discharge[hour]
+            )
+        purchases += bought
+
+    problem += pulp.lpSum(purchases)
+    problem.solve(pulp.HiGHS(msg=False))
+    # An unsolved model still gives values. The status is read from HiGHS, as PuLP 3 and 4 differ.
+    status = problem.solverModel.modelStatusToString(problem.solverModel.getModelStatus())
+    if status != "Optimal":
+        raise RuntimeError(f"HiGHS did not solve the exchange: {status}")
+    return float(sum(bought.varValue for bought in purchases))
