@@ -24,7 +24,6 @@ if TYPE_CHECKING:
 FORMAT = 1
 CRS = "EPSG:4326"
 LAYERS = ("sections", "substations", "links", "corridors", "regions")
-STYLES_TABLE = "layer_styles"
 
 _RUN_AGAIN = "Give the folder that `geoplan run -o` wrote, or run the study again."
 

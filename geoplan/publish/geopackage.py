@@ -11,6 +11,7 @@ from geoplan.columns import TABLES, declared
 from geoplan.columns.declare import Column
 from geoplan.plan import CRS, Plan
 from geoplan.publish.formatting import heading
+from geoplan.publish.qgis_styles import GEOMETRY_COLUMN, layer_styles
 
 # A GDAL older than 3.7, as in many a desk's QGIS, warns of the newer versions.
 _VERSION = "1.2"
@@ -20,7 +21,7 @@ _TYPE_WHEN_EMPTY = {"substations": "Point", "wayside": "Point", "regions": "Mult
 def write_geopackage(plan: Plan, path: Path) -> None:
     """Tables with geometry become layers, the others attribute tables."""
     path.unlink(missing_ok=True)
-    for name, table in plan.tables.items():
+    for name, table in (plan.tables | {"layer_styles": layer_styles(plan)}).items():
         _write_table(name, table, path, plan.summary["currency"])
 
 
@@ -28,9 +29,9 @@ def _write_table(name: str, table: pd.DataFrame, path: Path, currency: str) -> N
     rows = _arrow_table(name, table, currency)
     geometry = {}
     if isinstance(table, gpd.GeoDataFrame):
-        rows = rows.append_column("geometry", pa.array(table.geometry.to_wkb(), pa.binary()))
+        rows = rows.append_column(GEOMETRY_COLUMN, pa.array(table.geometry.to_wkb(), pa.binary()))
         kind = _geometry_type(name, table)
-        geometry = {"geometry_name": "geometry", "geometry_type": kind, "crs": CRS}
+        geometry = {"geometry_name": GEOMETRY_COLUMN, "geometry_type": kind, "crs": CRS}
     pyogrio.write_arrow(
         rows,
         path,

@@ -1,0 +1,164 @@
+"""The table `layer_styles`, from which QGIS styles a GeoPackage's layers as it opens them."""
+
+import itertools
+import uuid
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import pandas as pd
+
+from geoplan.columns import declared
+from geoplan.columns.declare import Column
+from geoplan.plan import Plan
+from geoplan.publish.classes import EMPTY_COLOUR, Classes, classify
+from geoplan.publish.formatting import heading, percent
+from geoplan.publish.indicators import indicators, opening_indicator, opening_intensity
+
+GEOMETRY_COLUMN = "geom"
+
+_INK = "#17324d"
+_SYMBOL_LAYERS = {"line": "SimpleLine", "marker": "SimpleMarker", "fill": "SimpleFill"}
+
+
+@dataclass(frozen=True)
+class _Rule:
+    """A QGIS rule. `strokes` are its symbol's layers from the bottom up; sizes are in mm."""
+
+    label: str
+    where: str = ""
+    kind: str = "line"
+    strokes: Sequence[dict[str, str]] = ()
+    children: Sequence["_Rule"] = ()
+    shown: bool = True
+
+
+def layer_styles(plan: Plan) -> pd.DataFrame:
+    """A default style for each layer and, for the sections, one for each indicator."""
+    return pd.DataFrame(
+        {
+            "f_table_catalog": "",
+            "f_table_schema": "",
+            "f_table_name": layer,
+            "f_geometry_column": GEOMETRY_COLUMN,
+            "styleName": name,
+            "styleQML": _qml(plan, layer, rules),
+            "styleSLD": "",
+            "useAsDefault": is_default,
+            "description": name,
+            "owner": "",
+        }
+        for layer, name, rules, is_default in _styles(plan)
+        if layer in plan.tables
+    )
+
+
+def _styles(plan: Plan) -> Iterator[tuple[str, str, list[_Rule], bool]]:
+    for name, each in indicators(plan).items():
+        rules = _class_rules(each.column, each.classes, 1.1)
+        if plan.sections[name].hasnans:
+            rules.append(
+                _Rule(each.when_empty, f'"{name}" IS NULL', strokes=_cased(EMPTY_COLOUR, 1.1))
+            )
+        title = each.column.label + (f" ({each.classes.unit})" if each.classes.unit else "")
+        yield "sections", title, _by_intensity(plan, title, rules), name == opening_indicator(plan)
+
+    if "rank" in plan.corridors:
+        rank = declared("corridors")["rank"]
+        rules = _class_rules(
+            rank, classify(plan.corridors["rank"], rank, "", dark_is_low=True), 2.4
+        )
+        yield "corridors", "Rank", _by_intensity(plan, "Rank", rules), True
+
+    dashed = {"line_color": _rgba("#c8500f"), "line_width": "0.3", "line_style": "dash"}
+    yield "links", "Links", _by_intensity(plan, "Links", [_Rule("Link", strokes=[dashed])]), True
+
+    outline = {"style": "no", "outline_color": _rgba("#a39e90"), "outline_width": "0.2"}
+    rules = [_Rule("Region", kind="fill", strokes=[outline])]
+    yield "regions", "Regions", _by_intensity(plan, "Regions", rules), True
+
+    rules = [
+        _Rule("Substation", 'NOT "proposed"', "marker", [_marker("circle", _INK, "#ffffff", 1.8)]),
+        _Rule("Proposed", '"proposed"', "marker", [_marker("circle", "#ffffff", _INK, 1.6)]),
+    ]
+    yield "substations", "Substations", rules, True
+
+    dotted = {"line_color": _rgba("#ffffff"), "line_width": "0.7", "line_style": "dot"}
+    rules = [_Rule("No PV", strokes=[_cased(_INK, 1.1)[0], dotted])]
+    yield "excluded", "No PV", rules, True
+
+    diamond = _marker("diamond", "#c0267a", "#ffffff", 3.6)
+    yield "wayside", "Wayside storage", [_Rule("Storage", kind="marker", strokes=[diamond])], True
+
+
+def _by_intensity(plan: Plan, title: str, rules: list[_Rule]) -> list[_Rule]:
+    """A feature is there once for each intensity, so only one intensity is switched on."""
+    opening = opening_intensity(plan)
+    return [
+        _Rule(
+            f"{title}, at {percent(intensity)}",
+            f'"intensity" = {intensity!r}',
+            children=rules,
+            shown=intensity == opening,
+        )
+        for intensity in sorted(plan.sections["intensity"].unique().tolist())
+    ]
+
+
+def _class_rules(column: Column, classes: Classes, width_mm: float) -> list[_Rule]:
+    name = f'"{column.name}"' if column.format != "flag" else f'to_int("{column.name}")'
+    lows = [f"{name} IS NOT NULL", *(f"{name} >= {edge!r}" for edge in classes.edges)]
+    highs = [*(f" AND {name} < {edge!r}" for edge in classes.edges), ""]
+    return [
+        _Rule(label, low + high, strokes=_cased(colour, width_mm))
+        for label, colour, low, high in zip(
+            classes.labels, classes.colours, lows, highs, strict=False
+        )
+    ]
+
+
+def _cased(colour: str, width_mm: float) -> list[dict[str, str]]:
+    return [
+        {"line_color": _rgba(each), "line_width": f"{width:.2f}", "joinstyle": "round"}
+        for each, width in ((_INK, width_mm + 0.3), (colour, width_mm))
+    ]
+
+
+def _marker(shape: str, fill: str, outline: str, size_mm: float) -> dict[str, str]:
+    colours = {"color": _rgba(fill), "outline_color": _rgba(outline)}
+    return {"name": shape, "size": str(size_mm), "outline_width": "0.25", **colours}
+
+
+def _rgba(colour: str) -> str:
+    return ",".join(map(str, [*bytes.fromhex(colour[1:]), 255]))
+
+
+def _qml(plan: Plan, layer: str, rules: Sequence[_Rule]) -> str:
+    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Fields")
+    renderer = SubElement(root, "renderer-v2", type="RuleRenderer")
+    keys = (f"{{{uuid.UUID(int=count)}}}" for count in itertools.count(1))
+    tree, symbols = SubElement(renderer, "rules", key=next(keys)), SubElement(renderer, "symbols")
+    _add_rules(tree, rules, symbols, keys)
+    aliases = SubElement(root, "aliases")
+    for name, column in declared(layer).items():
+        if name in plan.tables[layer]:
+            SubElement(aliases, "alias", field=name, name=heading(column, plan.summary["currency"]))
+    return tostring(root, encoding="unicode")
+
+
+def _add_rules(
+    parent: Element, rules: Sequence[_Rule], symbols: Element, keys: Iterator[str]
+) -> None:
+    for rule in rules:
+        node = SubElement(parent, "rule", key=next(keys), label=rule.label, filter=rule.where)
+        node.set("checkstate", str(int(rule.shown)))
+        _add_rules(node, rule.children, symbols, keys)
+        if not rule.strokes:
+            continue
+        node.set("symbol", str(len(symbols)))
+        symbol = SubElement(symbols, "symbol", name=str(len(symbols)), type=rule.kind, alpha="1")
+        for level, stroke in enumerate(rule.strokes):
+            attributes = {"class": _SYMBOL_LAYERS[rule.kind], "pass": str(level), "enabled": "1"}
+            options = SubElement(SubElement(symbol, "layer", attributes), "Option", type="Map")
+            for name, value in stroke.items():
+                SubElement(options, "Option", type="QString", name=name, value=value)
