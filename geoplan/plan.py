@@ -25,6 +25,7 @@ FORMAT = 1
 CRS = "EPSG:4326"
 LAYERS = ("sections", "substations", "links", "corridors", "regions")
 
+_SUMMARY_KEYS = {"name", "currency", "sections", "route_km", "scenarios", "warnings", "provenance"}
 _RUN_AGAIN = "Give the folder that `geoplan run -o` wrote, or run the study again."
 
 
@@ -121,10 +122,15 @@ def open_plan(directory: str | os.PathLike[str]) -> Plan:
     if not folder.is_dir():
         raise InputError(f"{directory} is not a folder.\n{_RUN_AGAIN}")
     recover(folder)
-    for name in ("summary.json", "plan.gpkg"):
+
+    def present(name: str) -> Path:
         if not (folder / name).is_file():
             raise InputError(f"{directory} is not a plan: it has no {name}.\n{_RUN_AGAIN}")
-    return Plan(folder, _read_summary(folder / "summary.json"), _read_tables(folder / "plan.gpkg"))
+        return folder / name
+
+    # The summary says the format, and a later format may have other files.
+    summary = _read_summary(present("summary.json"))
+    return Plan(folder, summary, _read_tables(present("plan.gpkg")))
 
 
 def plain_values(value: Any) -> Any:
@@ -135,43 +141,46 @@ def plain_values(value: Any) -> Any:
 
 def _read_summary(path: Path) -> dict[str, Any]:
     try:
-        summary = json.loads(path.read_bytes())
+        summary: dict[str, Any] = json.loads(path.read_bytes())
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read ({error}).\n{_RUN_AGAIN}") from None
-    if not isinstance(summary, dict) or not isinstance(summary.get("format"), int):
-        raise InputError(f"{path} is not the summary of a plan.\n{_RUN_AGAIN}")
-    if summary["format"] > FORMAT:
+    version = summary.get("format") if isinstance(summary, dict) else None
+    if isinstance(version, int) and version > FORMAT:
         raise InputError(
-            f"{path.parent} holds a plan of format {summary['format']}, and this geoplan reads "
+            f"{path.parent} holds a plan of format {version}, and this geoplan reads "
             f"formats up to {FORMAT}.\nUpgrade geoplan."
         )
+    if version != FORMAT or not summary.keys() >= _SUMMARY_KEYS:
+        raise InputError(f"{path} is not the summary of a plan.\n{_RUN_AGAIN}")
     return summary
 
 
 def _read_tables(path: Path) -> dict[str, pd.DataFrame]:
-    """The plan's own tables. Layers that a user has added in a GIS are left alone."""
+    """The plan's own tables. Layers and columns that a user has added in a GIS are left alone."""
     try:
         with path.open("rb") as file:
             header = file.read(72)
         # Anything else under this name would be opened by another of GDAL's drivers.
         if not header.startswith(b"SQLite format 3\0") or header[68:] != b"GPKG":
             raise InputError(f"{path} is not a GeoPackage.\n{_RUN_AGAIN}")
-        names = [name for name, _ in pyogrio.list_layers(path) if name in TABLES or name in LAYERS]
+        names = [name for name, _ in pyogrio.list_layers(path) if name in TABLES]
         if "sections" not in names:
             raise InputError(f"{path} has no layer of sections.\n{_RUN_AGAIN}")
-        return {name: pyogrio.read_dataframe(path, layer=name, use_arrow=True) for name in names}
+        return {
+            name: pyogrio.read_dataframe(path, name, columns=list(declared(name)), use_arrow=True)
+            for name in names
+        }
     except (OSError, pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise InputError(f"{path} cannot be read ({error}).\n{_RUN_AGAIN}") from None
 
 
 def _empty_layer(name: str) -> gpd.GeoDataFrame:
-    keys = TABLES[name].keys if name in TABLES else ()
-    return gpd.GeoDataFrame({key: [] for key in keys}, geometry=[], crs=CRS)
+    return gpd.GeoDataFrame({key: [] for key in TABLES[name].keys}, geometry=[], crs=CRS)
 
 
 def _typed(name: str, table: pd.DataFrame) -> pd.DataFrame:
     """The table as it comes back from a GeoPackage, so that a fresh and a reopened plan agree."""
-    columns = declared(name) if name in TABLES else {}
+    columns = declared(name)
     table = table.reset_index(drop=True)
     values = pd.DataFrame(
         {

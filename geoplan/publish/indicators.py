@@ -7,6 +7,9 @@ from geoplan.columns.declare import Column
 from geoplan.plan import Plan
 from geoplan.publish.classes import Classes, classify
 
+# How many of the best corridors are pointed out.
+LEADERS = 5
+
 _GROUPS = {
     "What to build": ("payback_years", "rank", "in_budget", "npv", "build_pv_kwp"),
     "Sun, PV and load": ("ghi_kwh_m2", "pv_kwp", "pv_mwh", "load_mwh"),

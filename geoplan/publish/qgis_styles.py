@@ -11,9 +11,9 @@ import pandas as pd
 from geoplan.columns import declared
 from geoplan.columns.declare import Column
 from geoplan.plan import Plan
-from geoplan.publish.classes import EMPTY_COLOUR, Classes, classify
+from geoplan.publish.classes import EMPTY_COLOUR, Classes
 from geoplan.publish.formatting import heading, percent
-from geoplan.publish.indicators import indicators, opening_indicator, opening_intensity
+from geoplan.publish.indicators import LEADERS, indicators, opening_indicator, opening_intensity
 
 GEOMETRY_COLUMN = "geom"
 
@@ -47,6 +47,9 @@ def layer_styles(plan: Plan) -> pd.DataFrame:
             "useAsDefault": is_default,
             "description": name,
             "owner": "",
+            "ui": "",
+            # QGIS sorts by this column, and finds no style in a table without it.
+            "update_time": pd.Timestamp.now("UTC").floor("s"),
         }
         for layer, name, rules, is_default in _styles(plan)
         if layer in plan.tables
@@ -55,20 +58,21 @@ def layer_styles(plan: Plan) -> pd.DataFrame:
 
 def _styles(plan: Plan) -> Iterator[tuple[str, str, list[_Rule], bool]]:
     for name, each in indicators(plan).items():
-        rules = _class_rules(each.column, each.classes, 1.1)
+        rules = _class_rules(each.column, each.classes)
         if plan.sections[name].hasnans:
-            rules.append(
-                _Rule(each.when_empty, f'"{name}" IS NULL', strokes=_cased(EMPTY_COLOUR, 1.1))
-            )
+            rules.append(_Rule(each.when_empty, f'"{name}" IS NULL', strokes=_cased(EMPTY_COLOUR)))
         title = each.column.label + (f" ({each.classes.unit})" if each.classes.unit else "")
         yield "sections", title, _by_intensity(plan, title, rules), name == opening_indicator(plan)
 
-    if "rank" in plan.corridors:
-        rank = declared("corridors")["rank"]
-        rules = _class_rules(
-            rank, classify(plan.corridors["rank"], rank, "", dark_is_low=True), 2.4
+    # A band that lets the sections show, whether it lies above or below them.
+    rules = [
+        _Rule(label, where, strokes=[{"line_color": _rgba(colour, 70), "line_width": "3.5"}])
+        for label, where, colour in (
+            (f"Rank 1 to {LEADERS}", f'"rank" <= {LEADERS}', "#ff7a45"),
+            ("Lower ranks", f'"rank" > {LEADERS}', EMPTY_COLOUR),
         )
-        yield "corridors", "Rank", _by_intensity(plan, "Rank", rules), True
+    ]
+    yield "corridors", "Corridors", _by_intensity(plan, "Corridors", rules), True
 
     dashed = {"line_color": _rgba("#c8500f"), "line_width": "0.3", "line_style": "dash"}
     yield "links", "Links", _by_intensity(plan, "Links", [_Rule("Link", strokes=[dashed])]), True
@@ -84,7 +88,7 @@ def _styles(plan: Plan) -> Iterator[tuple[str, str, list[_Rule], bool]]:
     yield "substations", "Substations", rules, True
 
     dotted = {"line_color": _rgba("#ffffff"), "line_width": "0.7", "line_style": "dot"}
-    rules = [_Rule("No PV", strokes=[_cased(_INK, 1.1)[0], dotted])]
+    rules = [_Rule("No PV", strokes=[_cased(_INK)[0], dotted])]
     yield "excluded", "No PV", rules, True
 
     diamond = _marker("diamond", "#c0267a", "#ffffff", 3.6)
@@ -105,22 +109,22 @@ def _by_intensity(plan: Plan, title: str, rules: list[_Rule]) -> list[_Rule]:
     ]
 
 
-def _class_rules(column: Column, classes: Classes, width_mm: float) -> list[_Rule]:
+def _class_rules(column: Column, classes: Classes) -> list[_Rule]:
     name = f'"{column.name}"' if column.format != "flag" else f'to_int("{column.name}")'
     lows = [f"{name} IS NOT NULL", *(f"{name} >= {edge!r}" for edge in classes.edges)]
     highs = [*(f" AND {name} < {edge!r}" for edge in classes.edges), ""]
     return [
-        _Rule(label, low + high, strokes=_cased(colour, width_mm))
+        _Rule(label, low + high, strokes=_cased(colour))
         for label, colour, low, high in zip(
             classes.labels, classes.colours, lows, highs, strict=False
         )
     ]
 
 
-def _cased(colour: str, width_mm: float) -> list[dict[str, str]]:
+def _cased(colour: str) -> list[dict[str, str]]:
     return [
-        {"line_color": _rgba(each), "line_width": f"{width:.2f}", "joinstyle": "round"}
-        for each, width in ((_INK, width_mm + 0.3), (colour, width_mm))
+        {"line_color": _rgba(each), "line_width": width_mm, "joinstyle": "round"}
+        for each, width_mm in ((_INK, "1.3"), (colour, "1"))
     ]
 
 
@@ -129,8 +133,8 @@ def _marker(shape: str, fill: str, outline: str, size_mm: float) -> dict[str, st
     return {"name": shape, "size": str(size_mm), "outline_width": "0.25", **colours}
 
 
-def _rgba(colour: str) -> str:
-    return ",".join(map(str, [*bytes.fromhex(colour[1:]), 255]))
+def _rgba(colour: str, alpha: int = 255) -> str:
+    return ",".join(map(str, [*bytes.fromhex(colour[1:]), alpha]))
 
 
 def _qml(plan: Plan, layer: str, rules: Sequence[_Rule]) -> str:

@@ -9,15 +9,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geoplan.columns import TABLES, declared
+from geoplan.columns import declared
+from geoplan.columns.declare import INTENSITY
+from geoplan.columns.totals import totals_by
 from geoplan.core.text import counted
 from geoplan.plan import Plan
-from geoplan.publish.formatting import number, percent, quantity
-from geoplan.publish.indicators import indicators, opening_indicator, opening_intensity
+from geoplan.publish.formatting import percent, quantity
+from geoplan.publish.indicators import LEADERS, indicators, opening_indicator, opening_intensity
 from geoplan.publish.map import figures
+from geoplan.publish.map.overview import chosen_schemes, overview, verdicts
 from geoplan.publish.map.shapes import Sheet
 
-_LEADERS = 5
+_OF_A_RUN = (
+    *("stores", "capacity_kwh", "cost", "saving", "saved_mwh", "annual_saving", "npv"),
+    *("payback_years", "lowest_v", "highest_v"),
+)
 # A link that nets less than this carries only the solver's dust.
 _LEAST_FLOW_MWH = 1e-3
 
@@ -33,7 +39,7 @@ def map_content(plan: Plan) -> dict[str, Any]:
             "intensity": features.intensities.index(opening_intensity(plan)),
         },
         "indicators": [figures.legend(each, features.frames) for each in indicators(plan).values()],
-        "totals": [figures.totals(plan, intensity) for intensity in features.intensities],
+        "totals": [overview(plan, intensity) for intensity in features.intensities],
         "bounds": features.sheet.bounds,
         "land": features.sheet.land(),
         "tiles": settings.get("tiles")
@@ -69,10 +75,10 @@ class _Features:
         parts = (table[table["intensity"] == intensity] for intensity in self.intensities)
         return [part.set_index(key).reindex(order).reset_index() for part in parts]
 
-    def _card(self, table: str, frames: figures.Frames) -> list[Any]:
-        keys = TABLES[table].keys
-        columns = [column for column in declared(table).values() if column.name not in keys]
-        return [figures.card_group("", columns, frames, self.currency)]
+    def _card(self, table: str, frames: figures.Frames, title: str = "") -> list[Any]:
+        """A table's figures. Its text is in the card's head."""
+        columns = [c for c in declared(table).values() if c.format != "text" and c != INTENSITY]
+        return [figures.card_group(title, columns, frames, self.currency)]
 
     def sections(self) -> dict[str, Any]:
         substations = self.plan.substations.set_index("section_id").loc[self.ids]
@@ -87,7 +93,7 @@ class _Features:
             "proposed": substations["proposed"].tolist(),
             "groups": figures.section_groups(self.frames, self.currency),
             "monthly": {"pv": self._monthly("pv_mwh"), "load": self._monthly("load_mwh")},
-            **figures.headlines(self.frames, self.currency),
+            **verdicts(self.frames, self.currency),
         }
 
     def _monthly(self, name: str) -> list[Any]:
@@ -98,17 +104,17 @@ class _Features:
         return figures.once_if_alike(rounded.reshape(-1, len(self.ids), 12).tolist())
 
     def lines(self) -> dict[str, Any]:
-        """Named lines are only searched for: they have no figures but their sections'."""
+        """A named line has the figures that its sections would have as a corridor."""
         members = self.first.groupby("line").indices
-        length_km = self.first["length_km"].to_numpy()
+        frames = [
+            totals_by(frame, "corridors", frame["line"]).reindex(list(members))
+            for frame in self.frames
+        ]
         return {
             "names": list(members),
-            "about": [
-                _joined(counted(len(numbers), "section"), f"{number(length_km[numbers].sum())} km")
-                for numbers in members.values()
-            ],
+            "about": [counted(len(numbers), "section") for numbers in members.values()],
             "sections": [numbers.tolist() for numbers in members.values()],
-            "groups": [],
+            "groups": self._card("corridors", frames),
         }
 
     def links(self) -> dict[str, Any]:
@@ -120,10 +126,13 @@ class _Features:
         pairs = np.column_stack(ends).tolist()
         net_mwh = np.array([frame["forward_mwh"] - frame["backward_mwh"] for frame in frames])
         carries = np.abs(net_mwh) > _LEAST_FLOW_MWH
-        share = net_mwh / np.abs(net_mwh[carries]).max(initial=_LEAST_FLOW_MWH)
+        if not carries.any():
+            return {"names": [], "flow": [[]]}
+        largest_mwh = np.abs(net_mwh[carries]).max()
+        share = net_mwh / largest_mwh
         return {
             "names": [f"{self.names[first]} to {self.names[second]}" for first, second in pairs],
-            "ends": pairs,
+            "largest": quantity(largest_mwh, declared("links")["forward_mwh"], self.currency),
             "sections": pairs,
             "flow": np.where(carries, share.round(3).astype(object), np.array(None)).tolist(),
             "groups": self._card("links", frames),
@@ -148,7 +157,7 @@ class _Features:
                 for at, name in zip(level, table["corridor"], strict=True)
             ],
             "leaders": [
-                table.index[builds & (table["intensity"] == intensity)][:_LEADERS].tolist()
+                table.index[builds & (table["intensity"] == intensity)][:LEADERS].tolist()
                 for intensity in self.intensities
             ],
             "groups": self._card("corridors", [table]),
@@ -175,4 +184,19 @@ class _Features:
         }
 
     def wayside(self) -> dict[str, Any]:
-        return {"names": [], "places": []}
+        """`size` is a store's capacity as a share of the largest."""
+        stores = self.plan.tables.get("wayside")
+        if stores is None or stores.empty:
+            return {"names": [], "places": []}
+        schemes = chosen_schemes(self.plan).set_index("run_id").reindex(stores["run_id"])
+        numbers = self.ids.get_indexer(stores["section_id"])
+        capacity_kwh, column = stores["capacity_kwh"], declared("wayside")["capacity_kwh"]
+        return {
+            "names": [self.names[at] for at in numbers],
+            "about": [quantity(kwh, column, self.currency) for kwh in capacity_kwh],
+            "places": self.sheet.places(stores.geometry),
+            "size": (capacity_kwh / capacity_kwh.max()).round(3).tolist(),
+            "sections": numbers[:, np.newaxis].tolist(),
+            "groups": self._card("wayside", [stores], "This store")
+            + self._card("wayside_schemes", [schemes.filter(_OF_A_RUN)], "All stores on the line"),
+        }

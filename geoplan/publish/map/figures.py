@@ -1,6 +1,6 @@
 """The figures on the map's cards, legend and panel, already written out as a reader sees them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,9 +8,8 @@ import pandas as pd
 
 from geoplan.columns import cooptimization, declared, demand, network, screening, solar
 from geoplan.columns.declare import Column
-from geoplan.plan import Plan
 from geoplan.publish.classes import EMPTY_COLOUR
-from geoplan.publish.formatting import number, percent, quantity, shown, unit
+from geoplan.publish.formatting import number, shown, unit
 from geoplan.publish.indicators import Indicator
 
 # The groups of a section's card, each by the first of its columns.
@@ -25,13 +24,6 @@ _GROUP_STARTS = {
     **{column.name: "Co-optimisation" for column in cooptimization.SECTIONS[:1]},
     network.SECTIONS[0].name: "Route",
 }
-_POTENTIAL = ("pv_kwp", "pv_mwh", "load_mwh", "length_km")
-_TO_BUILD = ("build_pv_kwp", "build_storage_kwh", "investment", "annual_saving")
-_VERDICTS = (
-    ("Recommended here", (*_TO_BUILD, "payback_years", "co2_avoided_t")),
-    ("Nothing pays here at these prices", _POTENTIAL),
-    ("What fits here", _POTENTIAL),
-)
 
 Frames = Sequence[pd.DataFrame]
 
@@ -71,44 +63,6 @@ def section_groups(frames: Frames, currency: str) -> list[Any]:
         if title and name in frames[0]:
             groups[title].append(column)
     return [card_group(title, group, frames, currency) for title, group in groups.items() if group]
-
-
-def headlines(frames: Frames, currency: str) -> dict[str, Any]:
-    """What opens each section's card: the number of its verdict, then that verdict's figures."""
-    columns = declared("sections")
-
-    def headline(row: Mapping[str, Any]) -> list[Any]:
-        verdict = {None: 2, "nothing": 1}.get(row.get("recommended"), 0)
-        names = _VERDICTS[verdict][1]
-        return [verdict, *(quantity(row.get(name), columns[name], currency) for name in names)]
-
-    used = ["recommended", *(name for _, names in _VERDICTS for name in names)]
-    rows = [frame.filter(items=set(used)).to_dict("records") for frame in frames]
-    return {
-        "verdicts": [
-            {"title": title, "labels": [columns[name].label for name in names]}
-            for title, names in _VERDICTS
-        ],
-        "headlines": [[headline(row) for row in sections] for sections in rows],
-    }
-
-
-def totals(plan: Plan, intensity: float) -> dict[str, Any]:
-    """The whole plan's figures, as `summary.json` has them."""
-    scenarios = plan.summary["scenarios"]
-    scenario = next(each for each in scenarios if each["intensity"] == intensity)
-    columns, currency = declared("sections"), plan.summary["currency"]
-    title, names = "In all", ["pv_kwp", "load_mwh", *_VERDICTS[0][1]]
-    if not scenario.get("investment"):
-        title = "In all: nothing pays at these prices" if "investment" in scenario else title
-        names = list(_POTENTIAL)
-    elif len(scenarios) > 1:
-        title = f"In all, at {percent(intensity)}"
-    figures = [
-        (columns[name].label, quantity(scenario.get(name), columns[name], currency))
-        for name in names
-    ]
-    return {"title": title, "figures": figures}
 
 
 def legend(indicator: Indicator, frames: Frames) -> dict[str, Any]:

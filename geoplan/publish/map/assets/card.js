@@ -10,13 +10,13 @@ const KINDS = {
   lines: "Line",
 };
 
-function showCard(plan, { chosen, intensity, indicator }) {
+function showCard(plan, { chosen, intensity, indicator }, choose) {
   byId("card").hidden = !chosen;
   if (!chosen) return;
   const { kind, index } = chosen;
   const features = plan[kind];
   const varies = plan.intensities.length > 1 && kind !== "wayside";
-  const built = varies ? ` · ${plan.intensities[intensity]} of the route built on` : "";
+  const built = varies ? ` · ${plan.intensities[intensity]} of the route open to PV` : "";
   byId("card-kind").textContent = KINDS[kind] + built;
   byId("card-title").textContent = features.names[index];
   byId("card-place").textContent = features.about?.[index] ?? "";
@@ -24,14 +24,24 @@ function showCard(plan, { chosen, intensity, indicator }) {
   byId("card-body").replaceChildren(
     ...(kind === "sections" ? sectionOpening(plan, index, intensity) : []),
     ...features.groups.map((group) => figureTable(group, index, intensity, mapped)),
+    ...(features.sections ? [memberList(plan, features.sections[index], choose)] : []),
   );
+}
+
+function memberList(plan, sections, choose) {
+  const buttons = sections.map((index) => {
+    const button = element("button", { type: "button" }, plan.sections.names[index]);
+    button.addEventListener("click", () => choose({ kind: "sections", index }));
+    return button;
+  });
+  return element("section", { class: "members" }, element("h3", {}, sections.length > 1 ? "Sections" : "Section"), ...buttons);
 }
 
 function sectionOpening(plan, index, intensity) {
   const { headlines, verdicts, monthly } = plan.sections;
   const [verdict, ...quantities] = headlines[intensity][index];
   const { title, labels } = verdicts[verdict];
-  const figures = element("dl", { class: "tiles" }, ...tiles(labels.map((label, i) => [label, quantities[i]])));
+  const figures = tiles(labels.map((label, i) => [label, quantities[i]]));
   const parts = [element("section", { class: "verdict" }, element("h3", {}, title), figures)];
   if (monthly) {
     const [pv, load] = [monthly.pv, monthly.load].map((values) => atIntensity(values, intensity)[index]);
@@ -46,10 +56,11 @@ function figureTable({ title, columns }, index, intensity, mapped) {
   const rows = columns.map((column) => {
     const value = atIntensity(column.values, intensity)[index];
     const unit = value !== null && column.unit ? element("span", { class: "quiet" }, column.unit) : null;
+    const meaning = element("details", {}, element("summary", {}, column.label), element("p", { class: "quiet" }, column.about));
     return element(
       "tr",
-      { "data-column": column.name, title: column.about, class: column.name === mapped ? "mapped" : "" },
-      element("th", { scope: "row" }, column.label),
+      { "data-column": column.name, class: column.name === mapped ? "mapped" : "" },
+      element("th", { scope: "row" }, column.about ? meaning : column.label),
       element("td", {}, element("b", {}, value ?? "–"), " ", unit),
     );
   });

@@ -38,11 +38,12 @@ function unpacked({ step, shapes }) {
 
 // Pairs of a label and a quantity such as "12.3 GWh", with the number set large.
 function tiles(pairs) {
-  return pairs.map(([label, quantity]) => {
+  const items = pairs.map(([label, quantity]) => {
     const [amount, ...unit] = quantity.split(" ");
     const value = element("dd", {}, element("b", {}, amount), ` ${unit.join(" ")}`);
     return element("div", {}, element("dt", {}, label), value);
   });
+  return element("dl", { class: "tiles" }, ...items);
 }
 
 function rendererIn(map, pane, zIndex) {

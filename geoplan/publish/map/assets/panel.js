@@ -30,7 +30,7 @@ function addLayerSwitches(plan, state, change) {
   ];
   const offered = {
     substations,
-    flows: plan.links.names.length && [key("flows"), "Exchange, by net energy sent"],
+    flows: plan.links.names.length && [key("flows"), `Exchange: up to ${plan.links.largest} net`],
     wayside: plan.wayside.names.length && [key("wayside"), "Wayside storage"],
     excluded: plan.excluded.shapes.length && [key("excluded"), "No PV: tunnels and exclusions"],
     regions: plan.regions.names.length && [key("regions"), "Regions"],
@@ -47,8 +47,8 @@ function addLayerSwitches(plan, state, change) {
 function showPanel(plan, { indicator, intensity }, choose) {
   [...byId("intensity").children].forEach((button, i) => button.setAttribute("aria-pressed", i === intensity));
   showLegend(indicator, intensity);
-  byId("totals-title").textContent = plan.totals[intensity].title;
-  byId("totals").replaceChildren(...tiles(plan.totals[intensity].figures));
+  const blocks = plan.totals[intensity].flatMap(({ title, figures }) => [element("h2", {}, title), tiles(figures)]);
+  byId("totals").replaceChildren(...blocks);
 
   const { leaders, names, about, ranks } = plan.corridors;
   byId("leaders").hidden = !leaders[intensity].length;

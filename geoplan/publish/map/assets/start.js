@@ -21,7 +21,7 @@ function start(map, plan) {
 
   function shapesOf({ kind, index }) {
     if (kind === "regions") return [regions[index]];
-    const sections = kind === "sections" ? [index] : plan[kind].sections?.[index] ?? [];
+    const sections = kind === "sections" ? [index] : plan[kind].sections[index];
     return sections.map((section) => railway.lines[section]);
   }
 
@@ -30,13 +30,14 @@ function start(map, plan) {
 
   function change(changes) {
     Object.assign(state, changes);
+    if (changes.chosen) byId("card-body").scrollTop = 0;
     if (state.chosen && !isOffered(state.chosen)) state.chosen = null;
     if (state.chosen) byId("hint").hidden = true;
     for (const [name, layer] of Object.entries(layers)) layer?.[state.layers[name] ? "addTo" : "removeFrom"](map);
     railway.paint(state.indicator, state.intensity);
     railway.highlight(state.chosen ? shapesOf(state.chosen) : []);
     showPanel(plan, state, goTo);
-    showCard(plan, state);
+    showCard(plan, state, goTo);
     map.invalidateSize({ pan: false });
     symbols.redraw();
   }
@@ -44,8 +45,7 @@ function start(map, plan) {
   function goTo(chosen) {
     change({ chosen });
     const bounds = L.featureGroup(shapesOf(chosen)).getBounds();
-    if (chosen.kind === "wayside") bounds.extend(L.latLng(plan.wayside.places[chosen.index]).toBounds(3000));
-    map.fitBounds(bounds.pad(chosen.kind === "sections" ? 0.6 : 0.05), { ...clearOfCard(), maxZoom: 15 });
+    map.fitBounds(bounds.pad(["sections", "wayside"].includes(chosen.kind) ? 0.6 : 0.05), { ...clearOfCard(), maxZoom: 15 });
     byId("card").focus();
   }
 
@@ -116,7 +116,7 @@ function addPointer(map, plan, state, change, featureAt) {
 }
 
 function tipText(plan, { indicator, intensity }, { kind, index }) {
-  if (kind !== "sections") return KINDS[kind];
+  if (kind !== "sections") return [KINDS[kind], plan[kind].about?.[index]].filter(Boolean).join(" · ");
   const column = plan.sections.groups.flatMap(({ columns }) => columns).find(({ name }) => name === indicator.name);
   const value = atIntensity(column.values, intensity)[index];
   return `${column.label}: ${value === null ? indicator.classes.at(-1).label : `${value} ${column.unit}`}`;

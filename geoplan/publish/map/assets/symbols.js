@@ -70,7 +70,7 @@ class Symbols {
     const widest = Math.min(5, 1 + this.railway.sectionPixels / 12);
     atIntensity(links.flow, this.state.intensity).forEach((flow, index) => {
       if (flow === null) return;
-      const ends = links.ends[index].map((section) => this.pixel(sections.substations[section]));
+      const ends = links.sections[index].map((section) => this.pixel(sections.substations[section]));
       if (flow < 0) ends.reverse();
       if (!this.screen.intersects(L.bounds(ends))) return;
       const at = this.drawArrow(...ends, Math.max(1, widest * Math.sqrt(Math.abs(flow))));
@@ -122,10 +122,11 @@ class Symbols {
 
   drawWayside() {
     const { context } = this;
-    const size = Math.max(4, Math.min(8, this.railway.sectionPixels / 6));
+    const largest = Math.max(5, Math.min(13, this.railway.sectionPixels / 4));
     Object.assign(context, { fillStyle: colour("wayside"), strokeStyle: "#fff", lineWidth: 1.5 });
     this.plan.wayside.places.forEach((place, index) => {
       // A site often stands at a substation, so its mark is a pin that leaves that one in view.
+      const size = largest * Math.sqrt(Math.max(0.2, this.plan.wayside.size[index]));
       const foot = this.pixel(place);
       const at = foot.subtract([0, size + 4]);
       const diamond = new Path2D(`M${at.x} ${at.y - size}l${size} ${size}l${-size} ${size}l${-size} ${-size}Z`);
