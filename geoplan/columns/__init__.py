@@ -28,6 +28,13 @@ def _gather() -> dict[str, Table]:
 
 TABLES = _gather()
 
+# The totals that a short summary shows: the resource, the sizing models, and the advice.
+HEADLINES = (
+    ("ghi_kwh_m2", "pv_kwp", "pv_mwh", "load_mwh"),
+    ("storage_kwh", "self_sufficiency", "exchange_self_sufficiency", "export_limit_pv_kwp"),
+    ("build_pv_kwp", "build_storage_kwh", "investment", "annual_saving", "npv", "co2_avoided_t"),
+)
+
 
 def declared(table: str) -> dict[str, Column]:
     """A table's columns by name, in their published order."""

@@ -1,0 +1,141 @@
+"""What the command line prints. Results go to standard output; all else to standard error."""
+
+import io
+import sys
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from geoplan.columns import HEADLINES, declared
+from geoplan.core.notes import Notes
+from geoplan.core.text import counted
+
+if TYPE_CHECKING:
+    from geoplan.plan import Plan
+
+# Markup is off because names in users' files may look like it.
+_out = Console(markup=False, emoji=False, highlight=False)
+_err = Console(markup=False, emoji=False, highlight=False, stderr=True)
+
+_CORRIDOR_COLUMNS = ("rank", "corridor", "length_km", "pv_mwh", "investment", "npv")
+_CORRIDORS_SHOWN = 10
+
+
+def prepare_streams() -> None:
+    """A console in a legacy code page must not fail on a Chinese name."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
+
+def say(text: str) -> None:
+    _out.print(text, soft_wrap=True)
+
+
+def error(message: str) -> None:
+    for problem in message.split("\n\n"):
+        _labelled("error: ", "bold red", problem)
+
+
+def warnings(texts: Sequence[str]) -> None:
+    for text in texts:
+        _labelled("warning: ", "yellow", text)
+
+
+def findings(notes: Notes) -> None:
+    for text in notes.findings:
+        say(f"- {text}")
+    warnings(notes.warnings)
+
+
+def _labelled(label: str, style: str, text: str) -> None:
+    indented = textwrap.indent(text, " " * len(label)).lstrip()
+    _err.print(Text.assemble((label, style), indented), soft_wrap=True)
+
+
+@contextmanager
+def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
+    """Bars on a terminal; in a log, a line for each stage and each tenth of a long one."""
+    if not _err.is_terminal:
+        said: set[tuple[str, int]] = set()
+
+        def log(stage: str, done: int, total: int) -> None:
+            tenth = 10 * done // total if total >= 50 else 0
+            if (stage, tenth) not in said:
+                said.add((stage, tenth))
+                _err.print(f"{stage}: {done} of {total}" if tenth else f"{stage} ...")
+
+        yield log
+        return
+    columns = (
+        progress.TextColumn("{task.description}"),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(elapsed_when_finished=True),
+    )
+    with progress.Progress(*columns, console=_err, redirect_stdout=False) as bars:
+        tasks: dict[str, progress.TaskID] = {}
+
+        def draw(stage: str, done: int, total: int) -> None:
+            if stage not in tasks:
+                tasks[stage] = bars.add_task(stage, total=total, completed=done)
+            bars.update(tasks[stage], completed=done)
+
+        yield draw
+
+
+def closing_summary(plan: "Plan") -> None:
+    from geoplan.publish.formatting import number, percent, quantity
+
+    summary, columns = plan.summary, declared("sections")
+    scenarios: list[dict[str, Any]] = summary["scenarios"]
+    say(
+        f"\n{summary['name']}: {number(summary['route_km'], 4)} km of route in "
+        f"{counted(summary['sections'], 'section')}"
+    )
+    fixed = summary["provenance"]["study"]["pv"]["capacity_kwp"] is not None
+    table = Table("" if fixed else "Share of the line built on", box=box.SIMPLE_HEAD)
+    for scenario in scenarios:
+        table.add_column("Fixed PV" if fixed else percent(scenario["intensity"]), justify="right")
+    for group in HEADLINES:
+        for name in (name for name in group if name in scenarios[0]):
+            values = (quantity(row[name], columns[name], summary["currency"]) for row in scenarios)
+            table.add_row(columns[name].label, *values)
+        table.add_section()
+    _out.print(table)
+    if all(scenario.get("investment") == 0 for scenario in scenarios):
+        say("Nothing pays at these prices, so the advice is to build nothing.")
+    for run in summary.get("wayside", []):
+        say(run["verdict"])
+
+
+def corridors(plan: "Plan") -> None:
+    """The best corridors at the highest intensity."""
+    from geoplan.publish.formatting import heading, shown
+
+    rows = plan.corridors.dropna(subset="rank")
+    if rows.empty:
+        say("No corridor passes the filters.")
+        return
+    rows = rows[rows["intensity"] == rows["intensity"].max()].nsmallest(_CORRIDORS_SHOWN, "rank")
+    columns = [declared("corridors")[name] for name in _CORRIDOR_COLUMNS if name in rows]
+    table = Table(box=box.SIMPLE_HEAD)
+    for column in columns:
+        justify: Any = "left" if column.format == "text" else "right"
+        table.add_column(heading(column, plan.summary["currency"]), justify=justify)
+    for _, row in rows.iterrows():
+        table.add_row(*(shown(row[column.name], column) for column in columns))
+    _out.print(table)
+
+
+def what_to_open(directory: Path) -> None:
+    say(
+        f"Open {directory / 'report.html'} for the answer, and {directory / 'map.html'} to explore."
+    )

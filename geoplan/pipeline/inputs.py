@@ -1,0 +1,110 @@
+"""Reads every input of a study, and reports all that is wrong at once."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
+
+from geoplan.core.errors import InputError
+from geoplan.core.limits import MAX_SECTIONS
+from geoplan.core.network import Network
+from geoplan.core.notes import Notes
+from geoplan.pipeline import demand, network, solar, tariff
+from geoplan.pipeline.provenance import Provenance
+from geoplan.study import Study
+
+DEFAULT_YEAR = 2025
+
+T = TypeVar("T")
+
+
+class Step(Protocol):
+    """Does a named step, or takes its result from a cache."""
+
+    def __call__(self, stage: str, call: Callable[[], T], key: str | None = None) -> T: ...
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A study's files as plain values. Each key stands for all that its part depends on."""
+
+    network: Network
+    year: int
+    sites: Sequence[Any]
+    traffic: Sequence[Any]
+    tariff: Any
+    dc_lines: Sequence[Any]
+    solar_key: str
+    demand_key: str
+
+
+def _uncached(stage: str, call: Callable[[], T], key: str | None = None) -> T:
+    return call()
+
+
+def read_inputs(
+    provenance: Provenance, notes: Notes, step: Step = _uncached, max_sections: int = MAX_SECTIONS
+) -> Inputs:
+    """Sizes nothing. After an error, `notes` holds what was understood of the other inputs."""
+    study = provenance.study
+    errors: list[str] = []
+
+    def read(stage: str, reader: Callable[[Notes], T], key: str | None = None) -> T | None:
+        def with_notes() -> tuple[T, Notes]:
+            own = Notes()
+            return reader(own), own
+
+        try:
+            value, own = step(stage, with_notes, key)
+        except InputError as error:
+            errors.append(str(error))
+            return None
+        notes.extend(own)
+        return value
+
+    network_key = provenance.key(
+        "network", study.network, study.demand.line_columns, study.timezone, study.tables
+    )
+    railway = read("Sections", lambda own: network.build_network(study, own), network_key)
+    if railway is None:
+        year = study.year or DEFAULT_YEAR
+        read("Reading the tariff", lambda own: tariff.read_tariff(study, own, year))
+        raise InputError("\n\n".join(errors))
+    if len(railway.sections) > max_sections:
+        raise InputError(
+            f"The lines make {len(railway.sections):,} sections; the limit is {max_sections:,}."
+            "\nPlan a part of the network (network.where), or raise network.spacing_km."
+        )
+
+    year_key = provenance.key("year", network_key, study.year, study.demand, study.solar, study.pv)
+    found = read("Choosing the year", lambda own: _year(study, railway, own), year_key)
+    year = found or DEFAULT_YEAR
+    prices = read("Reading the tariff", lambda own: tariff.read_tariff(study, own, year))
+    solar_key = provenance.key("solar", network_key, year, study.seed, study.solar, study.pv)
+    demand_key = provenance.key("demand", network_key, year, study.seed, study.demand)
+    sites = read(
+        "Reading the sunshine", lambda own: solar.read_sites(study, railway, year, own), solar_key
+    )
+    traffic = read(
+        "Reading the traffic",
+        lambda own: demand.read_traffic(study, railway, year, own),
+        demand_key,
+    )
+    dc_lines: Sequence[Any] | None = []
+    if traffic is not None and "wayside" in study.models:
+        from geoplan.pipeline import wayside
+
+        dc_lines = read(
+            "Reading the DC lines",
+            lambda own: wayside.read_lines(study, railway, traffic, year, own),
+        )
+    if errors or sites is None or traffic is None or dc_lines is None:
+        raise InputError("\n\n".join(dict.fromkeys(errors)))
+    return Inputs(railway, year, sites, traffic, prices, dc_lines, solar_key, demand_key)
+
+
+def _year(study: Study, railway: Network, notes: Notes) -> int:
+    if study.year:
+        return study.year
+    year = demand.meter_year(study, railway) or solar.series_year(study)
+    notes.found(f"The year is {year}, as in the data." if year else f"The year is {DEFAULT_YEAR}.")
+    return year or DEFAULT_YEAR

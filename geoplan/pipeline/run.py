@@ -1,0 +1,125 @@
+"""A study in, a plan out."""
+
+import time
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from geoplan.core.errors import InputError
+from geoplan.core.folder import DISPATCH, OWN, TIMESERIES, OutputFolder, open_output
+from geoplan.core.hashes import code_version
+from geoplan.core.notes import Notes
+from geoplan.core.results import Results
+from geoplan.pipeline import economics
+from geoplan.pipeline.cases import Cases
+from geoplan.pipeline.inputs import Inputs, read_inputs
+from geoplan.pipeline.ledger import Ledger, network_tables
+from geoplan.pipeline.provenance import Provenance
+from geoplan.pipeline.publishing import screen_and_publish
+from geoplan.pipeline.sizing import sizing_stages
+from geoplan.plan import Plan
+from geoplan.publish import series
+from geoplan.study import Study
+from geoplan.study.load import load_study
+from geoplan.work.cache import Cache
+from geoplan.work.runner import Progress, Runner, Stored
+
+# How much work that the latest run did not use is kept for later ones.
+_SPARE_BYTES = 200 * 10**6
+_SHARED_SPARE_BYTES = 5 * 10**9
+
+
+def run(
+    study: Study | str | PathLike[str],
+    out: str | PathLike[str],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    cache: str | PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Plan:
+    """Run a study, or a study file, and write its plan into the folder `out`.
+
+    `workers` is the number of processes, by default one per core; `scheduler` is the address of a
+    Dask cluster to use in their place. Finished work is kept in `out`, or in the folder `cache`,
+    which several runs may share. `progress(stage, done, total)` is called as the work goes on.
+    Raises `InputError` for bad input. A run that fails leaves the earlier results whole.
+    """
+    started = time.perf_counter()
+    if workers is not None and not 1 <= workers <= 1024:
+        raise InputError(f"{workers} is not a number of workers.\nGive 1 to 1,024.")
+    provenance = Provenance(study if isinstance(study, Study) else load_study(study))
+    with open_output(Path(out)) as folder:
+        folder.refuse_to_overwrite(set(provenance.study.files()))
+        store = Cache(Path(cache) if cache else folder.directory / OWN / "cache")
+        with Runner(store, workers, scheduler, progress or (lambda *_: None)) as runner:
+            draft = _compute(provenance, folder, runner)
+        record = draft.summary["provenance"]
+        record["timings_s"] = runner.timings_s | {"All": round(time.perf_counter() - started, 2)}
+        record["reused"] = runner.reused
+        plan = runner.here(
+            "Map and report", lambda: screen_and_publish(provenance.study, draft, folder)
+        )
+        store.prune(_SHARED_SPARE_BYTES if cache else _SPARE_BYTES, shared=bool(cache))
+    return plan
+
+
+def _compute(provenance: Provenance, folder: OutputFolder, runner: Runner) -> Plan:
+    study, notes = provenance.study, Notes()
+    inputs = read_inputs(provenance, notes, runner.here)
+    ledger = Ledger(network_tables(inputs.network, study.pv.intensities), notes)
+    cases = Cases(study, inputs, runner)
+    stages: dict[str, Stored[Results]] = {}
+    for name, jobs in sizing_stages(provenance, inputs, cases, ledger.tables):
+        stages[name] = runner.spread(name, jobs)
+        ledger.add(stages[name])
+    ledger.add([economics.appraise(study, ledger.tables)])
+    runner.here("Time series", lambda: _write_series(provenance, inputs, stages, folder))
+    summary = _summary(study, inputs, ledger) | {"provenance": provenance.record()}
+    return Plan(folder.staging, summary, ledger.tables)
+
+
+def _write_series(
+    provenance: Provenance, inputs: Inputs, stages: dict[str, Stored[Results]], folder: OutputFolder
+) -> None:
+    labels: series.Labels = {
+        "section": inputs.network.sections["section_id"].tolist(),
+        "link": inputs.network.links["link_id"].tolist(),
+        "intensity": provenance.study.pv.intensities,
+    }
+    daily = [stages[name] for name in stages if name == "Co-optimisation"]
+    hourly = [stored for stored in stages.values() if stored not in daily]
+
+    def is_new(name: str, sources: list[Stored[Results]]) -> bool:
+        made_from = provenance.key(code_version(), [stored.keys for stored in sources])
+        return bool(sources) and not folder.reuse(name, made_from)
+
+    def parts(sources: list[Stored[Results]], field: str) -> Iterator[xr.Dataset]:
+        found = (getattr(results, field) for stored in sources for results in stored)
+        return (part for part in found if part is not None)
+
+    if is_new(TIMESERIES, hourly):
+        path = folder.staging / TIMESERIES
+        series.write_timeseries(path, inputs.year, labels, parts(hourly, "hourly"))
+    if is_new(DISPATCH, daily):
+        series.write_dispatch(folder.staging / DISPATCH, labels, parts(daily, "dispatch"))
+
+
+def _summary(study: Study, inputs: Inputs, ledger: Ledger) -> dict[str, Any]:
+    sections = inputs.network.sections
+    return {
+        "format": 1,
+        "name": study.name or (study.network.lines.stem if study.network.lines else ""),
+        "year": inputs.year,
+        "currency": study.currency,
+        "sections": len(sections),
+        "route_km": float(sections["length_km"].sum()),
+        "scenarios": [],
+        **ledger.summary,
+        "warnings": ledger.notes.warnings,
+        "inputs": ledger.notes.findings,
+        "credits": ledger.notes.credits,
+    }
