@@ -29,6 +29,8 @@ class Load:
     arm_days_kw
         Net power, shaped (day, feeder arm, `DAY_STEPS`), from local midnight. Every day holds the
         energy of the year's mean day. There is at least one day, and there are always two arms.
+    train_km_per_day
+        The year's mean. NaN where the load does not come from trains.
     source
         Where the load came from: "train count", "timetable", "meter" or "constant".
     """

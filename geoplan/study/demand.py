@@ -1,14 +1,129 @@
 """The `demand` table."""
 
-from geoplan.study.base import Settings, setting
+import datetime as dt
+import re
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from geoplan.study import periods
+from geoplan.study.base import InputPath, InputPaths, Settings, setting
+
+MAX_TRAINS_PER_DAY = 5_000
+
+MeterUnit = Literal["W", "kW", "MW", "Wh", "kWh", "MWh"]
+_Trains = Annotated[float, Field(ge=0, le=MAX_TRAINS_PER_DAY)]
+
+
+def _checked_hours(text: str) -> str:
+    periods.minutes(text)
+    return text
+
+
+def _unit_as_written(value: object) -> object:
+    """Any case will do, as nobody meters a railway in milliwatts."""
+    units = {unit.lower(): unit for unit in ("W", "kW", "MW", "Wh", "kWh", "MWh")}
+    return units.get(value.strip().lower(), value) if isinstance(value, str) else value
+
+
+def _date_as_written(value: object) -> object:
+    """A feed writes 20231018, which pydantic would take for seconds since 1970."""
+    text = str(value).strip()
+    if isinstance(value, dt.date) or re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+        return value
+    if re.fullmatch(r"\d{8}", text):
+        return f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    raise ValueError("should be a date such as 2025-01-31")
+
+
+_Hours = Annotated[str, AfterValidator(_checked_hours)]
 
 
 class DemandSettings(Settings):
-    """The traction load."""
+    """The traction load: from a meter where there is one, else from a constant, a timetable or a
+    train count, in that order."""
 
-    trains_per_day: float | None = setting(None, "Both directions, the year's mean.", ge=0)
+    trains_per_day: _Trains | dict[str, _Trains] | None = setting(
+        None,
+        "Both directions, the year's mean: a number, or a mix such as { regional = 60, freight = "
+        "20 }. By default 100, and 300 on systems of up to 1 kV.",
+        "trains a day",
+        "assumption",
+    )
+    trains_column: str | dict[str, str] | None = setting(
+        None,
+        'The column of the lines that holds trains per day, or a mix such as { regional = "local", '
+        'freight = "goods" }. Where it is empty, trains_per_day holds.',
+    )
+    train: str | None = setting(
+        None,
+        "high-speed, intercity, regional, freight, metro, tram, or the name of a train in "
+        "train_files. By default intercity, or metro up to 1 kV; a timetable's routes choose.",
+    )
+    train_files: InputPaths = setting((), "Your own trains, as TOML or railtoolkit YAML.")
+    kwh_per_train_km: float | None = setting(
+        None,
+        "Drawn at the substation, before any braking is credited; not for freight_per_day. By "
+        "default each train's own.",
+        "kWh per train-km",
+        gt=0,
+        le=500,
+    )
+    service_hours: _Hours = setting(
+        "5-23", 'When counted trains run, such as "6-9, 16:30-20".', "local time", "assumption"
+    )
+    weekend_ratio: float = setting(
+        0.8,
+        "Counted trains on a Saturday or Sunday, for each one on a weekday.",
+        "ratio",
+        "assumption",
+        ge=0,
+        le=10,
+    )
+    freight_per_day: _Trains = setting(
+        0.0, "Freight trains on top of the timetable or the count.", "trains a day", "none added"
+    )
+    freight_hours: _Hours = setting(
+        "0-24", "When trains of the type freight run.", "local time", "assumption"
+    )
+    constant_kw: float | None = setting(
+        None, "A steady load per section, with no bursts and no braking.", "kW", ge=0, le=1e6
+    )
+    gtfs: InputPath | None = setting(None, "A GTFS timetable: a zip or a folder.")
+    date: Annotated[dt.date, BeforeValidator(_date_as_written)] | None = setting(
+        None, "The service day that stands for every day. By default a typical week does."
+    )
+    snap_km: float = setting(
+        1.0,
+        "How far from a line a timetable's stop may lie.",
+        "km",
+        "assumption",
+        gt=0,
+        le=50,
+    )
+    meter: InputPaths = setting(
+        (), "Meter readings, as CSV or xlsx. Series are matched to substations by name."
+    )
+    meter_unit: Annotated[MeterUnit, BeforeValidator(_unit_as_written)] | None = setting(
+        None, "The unit of the readings. It overrides a header, with a warning."
+    )
+    meter_column: str | None = setting(
+        None, "The one column to read, where a meter file also holds other figures."
+    )
+    meter_stamps: Literal["start", "end"] | None = setting(
+        None,
+        "Whether a stamp starts or ends its interval. By default it ends it if the series opens "
+        "one step after midnight.",
+    )
+    meter_timezone: str | None = setting(
+        None, "The zone of stamps that state none. By default the section's."
+    )
+    meter_max_gap_h: float = setting(
+        24.0, "The longest gap in a meter series that is filled.", "h", "assumption", ge=0, le=2208
+    )
 
     @property
     def line_columns(self) -> tuple[str, ...]:
         """The columns of the lines file that the load is read from."""
-        return ()
+        columns = self.trains_column or {}
+        return (columns,) if isinstance(columns, str) else tuple(dict.fromkeys(columns.values()))

@@ -1,0 +1,110 @@
+"""What runs through a section: counted trains, a timetable, or a load that is already known."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geoplan.core.arrays import BoolArray, FloatArray, IntArray
+from geoplan.core.clock import Clock
+from geoplan.core.load import Load
+from geoplan.core.trains import Train
+
+DAY_S = 86_400
+PASSAGE_STEP_S = 5
+
+
+@dataclass(frozen=True)
+class Count:
+    """Trains of one type that cross the section, `arm_km` on each feeder arm.
+
+    `per_day` is the year's mean of both directions together. `running` marks the minutes of the
+    day in which they run, and a day of the weekend has `weekend_ratio` of a weekday's trains.
+    """
+
+    train: Train
+    per_day: float
+    arm_km: tuple[float, float]
+    running: BoolArray
+    weekend_ratio: float
+
+    @property
+    def km_per_day(self) -> float:
+        return self.per_day * sum(self.arm_km)
+
+    @property
+    def per_weekday(self) -> FloatArray:
+        """Trains on each day of the week, from Monday."""
+        weights = np.array([1.0] * 5 + [self.weekend_ratio] * 2)
+        return np.asarray(self.per_day * weights / weights.mean())
+
+
+@dataclass(frozen=True)
+class Passages:
+    """The ways in which a train crosses a section, laid end to end in steps of `PASSAGE_STEP_S`.
+
+    Passage p has the steps from `first[p]` up to `first[p + 1]`. Power is negative in braking.
+    """
+
+    power_kw: FloatArray
+    arm: IntArray
+    first: IntArray
+
+
+@dataclass(frozen=True)
+class Timetable:
+    """A section's trains over `days` days, one or seven from Monday, that repeat all year.
+
+    Each train makes a `passage` of `length_km`, from `start_s` after the first midnight in
+    `timezone`. A train that stops in the section makes one passage up to the stop and one from it.
+    `train` is the type with the most train-km, and `stops` has the longitude and latitude of each
+    stop in the section.
+    """
+
+    timezone: str
+    days: int
+    passages: Passages
+    passage: IntArray
+    start_s: FloatArray
+    length_km: FloatArray
+    train: Train
+    stops: FloatArray
+
+    @property
+    def km_per_day(self) -> float:
+        return float(self.length_km.sum()) / self.days
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """One section's trains. A `given` load, metered or constant, stands in place of theirs."""
+
+    clock: Clock
+    length_km: float
+    counts: tuple[Count, ...] = ()
+    timetable: Timetable | None = None
+    given: Load | None = None
+
+    @property
+    def km_per_day(self) -> float:
+        timetabled_km = self.timetable.km_per_day if self.timetable else 0.0
+        return timetabled_km + sum(count.km_per_day for count in self.counts)
+
+    @property
+    def train(self) -> Train | None:
+        """The commonest train; None where none runs."""
+        services: list[Count | Timetable] = [
+            *self.counts,
+            *([self.timetable] if self.timetable else []),
+        ]
+        return max(services, key=lambda service: service.km_per_day).train if services else None
+
+    def trains_per_hour(self) -> FloatArray:
+        """The trains that pass a mean point, both ways, shaped (weekday from Monday, hour)."""
+        hourly_km = np.zeros((7, 24))
+        for count in self.counts:
+            share = count.running.reshape(24, -1).sum(axis=1) / count.running.sum()
+            hourly_km += np.outer(count.per_weekday * sum(count.arm_km), share)
+        if table := self.timetable:
+            hour = (table.start_s // 3600).astype(np.int64) % (24 * table.days)
+            hourly_km += np.bincount(hour, table.length_km, 24 * table.days).reshape(-1, 24)
+        return hourly_km / self.length_km

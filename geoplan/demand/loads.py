@@ -1,0 +1,150 @@
+"""A section's traffic to its load: weeks of 30 s steps, which repeat through the year."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geoplan.core.arrays import FloatArray, IntArray
+from geoplan.core.clock import Clock
+from geoplan.core.load import DAY_STEP_S, DAY_STEPS, Load
+from geoplan.core.seeds import generator
+from geoplan.core.traffic import Count, Timetable, Traffic
+from geoplan.demand.counts import counted_days
+from geoplan.demand.passages import added_up, drawn_kwh, kwh_per_km
+from geoplan.demand.patterns import bursts, duration_curves
+
+WEEKS = 4
+TYPICAL_DAYS = 4
+HOUR_STEPS = 3600 // DAY_STEP_S
+
+
+@dataclass(frozen=True)
+class Hours:
+    """Drawn and braking power, shaped (pattern, step), and the pattern of each hour of the year."""
+
+    drawn_kw: FloatArray
+    braking_kw: FloatArray
+    pattern_of_hour: IntArray
+
+    def year_mean(self, power_kw: FloatArray) -> float:
+        return float(power_kw.mean(axis=1, dtype=np.float64)[self.pattern_of_hour].mean())
+
+    def load(self, arm_days_kw: FloatArray, train_km_per_day: float, source: str) -> Load:
+        net_kw = self.drawn_kw - self.braking_kw
+        level_kw, level_share = duration_curves(net_kw)
+        return Load(
+            pattern_of_hour=self.pattern_of_hour.astype(np.int16),
+            level_kw=level_kw,
+            level_share=level_share,
+            pattern_drawn_kw=self.drawn_kw.mean(axis=1, dtype=np.float64),
+            pattern_braking_kw=self.braking_kw.mean(axis=1, dtype=np.float64),
+            pattern_bursts=bursts(net_kw),
+            arm_days_kw=arm_days_kw.astype(np.float32),
+            train_km_per_day=train_km_per_day,
+            source=source,
+        )
+
+
+def section_load(traffic: Traffic, seed: int, weeks: int = WEEKS) -> Load:
+    """The load that a section's traffic gives. Like traffic gives a like load, in any section."""
+    if traffic.given:
+        return traffic.given
+    hours, arm_days_kw = simulated(traffic, seed, weeks)
+    source = "timetable" if traffic.timetable else "train count"
+    return hours.load(arm_days_kw, traffic.km_per_day, source)
+
+
+def constant_load(power_kw: float, clock: Clock) -> Load:
+    hours = Hours(np.full((1, 1), power_kw), np.zeros((1, 1)), np.zeros(clock.hours, np.int16))
+    return hours.load(np.full((1, 2, DAY_STEPS), power_kw / 2), np.nan, "constant")
+
+
+def mean_kw(traffic: Traffic) -> float:
+    """The year's mean of the drawn power, with no simulation."""
+    if traffic.given:
+        return float(traffic.given.drawn_kw.mean())
+    timetabled_kw = _timetabled_kw(traffic.timetable) if traffic.timetable else 0.0
+    return timetabled_kw + sum(map(_counted_kw, traffic.counts))
+
+
+def simulated(traffic: Traffic, seed: int, weeks: int = WEEKS) -> tuple[Hours, FloatArray]:
+    """Every step of the repeating days, and typical days shaped (day, arm, step)."""
+    table, counts = traffic.timetable, [count for count in traffic.counts if count.km_per_day]
+    days = 7 * weeks if counts else table.days if table else 1
+    clock = Clock(traffic.clock.year, table.timezone) if table else traffic.clock
+    pattern_of_hour = _pattern_of_hour(clock, days)
+    weights = np.bincount(pattern_of_hour, minlength=24 * days) / clock.hours
+    # Where local hours are not whole hours of UTC, the patterns start at the half hour.
+    late_steps = round(clock.hour_of_day[0] % 1 * HOUR_STEPS)
+    total_kw = np.zeros((2, 24 * days, HOUR_STEPS), np.float32)
+    typical_kw = np.zeros((2, 2, TYPICAL_DAYS, DAY_STEPS))
+
+    def add(days_kw: FloatArray, typical_days_kw: FloatArray, year_kw: float) -> None:
+        both_kw = (days_kw[:, 0] + days_kw[:, 1]).reshape(2, -1)
+        hourly_kw = np.roll(both_kw, -late_steps, axis=1).reshape(total_kw.shape)
+        drawn_kw = hourly_kw[0].mean(axis=1, dtype=np.float64) @ weights
+        if drawn_kw > 0:
+            total_kw[...] += hourly_kw * np.float32(year_kw / drawn_kw)
+            typical_kw[...] += typical_days_kw
+
+    if table:
+        days_kw = added_up(table.passages, table.passage, table.start_s, table.days)
+        nearest = nearest_days(days_kw[0].sum(axis=(0, 2)))
+        shift = _steps_ahead(traffic.clock, clock)
+        add(
+            np.tile(days_kw, (days // table.days, 1)),
+            np.roll(days_kw[:, :, np.resize(nearest, TYPICAL_DAYS)], shift, axis=-1),
+            _timetabled_kw(table),
+        )
+    for number, count in enumerate(counts):
+        random = generator(seed, "trains", number)
+        add(
+            counted_days(count, np.tile(count.per_weekday, weeks), random),
+            counted_days(count, np.full(TYPICAL_DAYS, max(count.per_day, 1.0)), random)
+            * min(count.per_day, 1.0),
+            _counted_kw(count),
+        )
+    hours = Hours(total_kw[0], total_kw[1], pattern_of_hour)
+    return hours, as_mean_days(typical_kw, hours)
+
+
+def nearest_days(energy: FloatArray) -> IntArray:
+    """The `TYPICAL_DAYS` days nearest to the mean in energy, without idle ones if others exist."""
+    order = np.argsort(np.abs(energy - energy.mean()), kind="stable")
+    return (order[energy[order] > 0] if energy.any() else order)[:TYPICAL_DAYS]
+
+
+def as_mean_days(days_kw: FloatArray, hours: Hours) -> FloatArray:
+    """Days shaped as by `added_up`, each scaled to the year's mean day, as net power by arm."""
+    year_kw = np.array([[hours.year_mean(hours.drawn_kw)], [hours.year_mean(hours.braking_kw)]])
+    day_kw = days_kw.sum(axis=1).mean(axis=-1)
+    scale = np.divide(year_kw, day_kw, out=np.zeros(day_kw.shape), where=day_kw > 0)
+    # A day on which nothing brakes has the year's braking taken off what it draws.
+    idle = (day_kw[1] == 0) & (day_kw[0] > 0)
+    scale[0, idle] = (year_kw[0] - year_kw[1]) / day_kw[0, idle]
+    drawn_kw, braking_kw = days_kw * scale[:, None, :, None]
+    return np.asarray((drawn_kw - braking_kw).transpose(1, 0, 2))
+
+
+def _counted_kw(count: Count) -> float:
+    return count.km_per_day * kwh_per_km(count.train) / 24
+
+
+def _timetabled_kw(table: Timetable) -> float:
+    so_far_kwh = np.append(0.0, np.cumsum(drawn_kwh(table.passages.power_kw), dtype=np.float64))
+    return float(np.diff(so_far_kwh[table.passages.first])[table.passage].sum()) / table.days / 24
+
+
+def _pattern_of_hour(clock: Clock, days: int) -> IntArray:
+    """Hours in turn from a Monday's local midnight."""
+    monday = pd.Timestamp(1900, 1, 1).to_datetime64()
+    elapsed_h = (clock.local.to_numpy() - monday) // np.timedelta64(1, "h")
+    return np.asarray(elapsed_h % (24 * days))
+
+
+def _steps_ahead(clock: Clock, other: Clock) -> int:
+    """How far one clock is mostly ahead of another."""
+    if clock == other:
+        return 0
+    return round((clock.local - other.local).median().total_seconds() / DAY_STEP_S)

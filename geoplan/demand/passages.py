@@ -1,0 +1,114 @@
+"""Simulated runs as passages, and passages added up into days of 30 s steps."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from geoplan.core.arrays import FloatArray, IntArray, compiled
+from geoplan.core.load import DAY_STEP_S, DAY_STEPS
+from geoplan.core.traffic import PASSAGE_STEP_S, Passages
+from geoplan.core.trains import Run, TrackPath, Train
+from geoplan.demand.simulator import simulate
+
+# Where the stops lie is not known, so counted trains enter at this many places between two stops.
+PLACES = 7
+_STEPS_IN_ONE = DAY_STEP_S // PASSAGE_STEP_S
+
+
+def stepped(run: Run, train: Train, dwell_s: float) -> tuple[FloatArray, FloatArray]:
+    """The mean power and the middle position of each step of a run and the wait after it."""
+    steps = math.ceil((len(run.power_kw) + dwell_s) / PASSAGE_STEP_S)
+    power_kw = np.full(steps * PASSAGE_STEP_S, train.auxiliary_kw, dtype=np.float64)
+    power_kw[: len(run.power_kw)] = run.power_kw
+    middle_s = np.arange(steps) * PASSAGE_STEP_S + PASSAGE_STEP_S // 2
+    position_m = run.position_m[np.minimum(middle_s, len(run.position_m) - 1)]
+    return power_kw.reshape(steps, -1).mean(axis=1), position_m
+
+
+def drawn_kwh(power_kw: FloatArray) -> FloatArray:
+    """What each step of a passage draws."""
+    return np.maximum(power_kw, 0.0) * (PASSAGE_STEP_S / 3600)
+
+
+def calibrated(power_kw: FloatArray, times: FloatArray, km: float, train: Train) -> FloatArray:
+    """Steps, each run `times` over `km` in all, scaled to the train's stated energy and braking."""
+    drawn, given = float(drawn_kwh(power_kw) @ times), float(drawn_kwh(-power_kw) @ times)
+    if drawn == 0:
+        return power_kw
+    drawing = braking = (train.kwh_per_train_km or drawn / km) * km / drawn
+    if train.regenerated_share is not None and given > 0:
+        braking *= train.regenerated_share * drawn / given
+    return power_kw * np.where(power_kw > 0, drawing, braking)
+
+
+@lru_cache(maxsize=64)
+def stop_to_stop(train: Train) -> tuple[FloatArray, FloatArray]:
+    """The power and position of each step of a train's usual run from one stop to the next."""
+    limits = ((0.0, train.cruise_kmh),) if train.cruise_kmh else ()
+    run = simulate(train, TrackPath(train.stop_spacing_km * 1000, limits_kmh=limits))
+    power_kw, position_m = stepped(run, train, train.dwell_s)
+    return calibrated(power_kw, np.ones(len(power_kw)), train.stop_spacing_km, train), position_m
+
+
+def kwh_per_km(train: Train) -> float:
+    """What the train states, or else what its usual run draws."""
+    simulated = float(drawn_kwh(stop_to_stop(train)[0]).sum()) / train.stop_spacing_km
+    return train.kwh_per_train_km or simulated
+
+
+def crossings(train: Train, arm_km: tuple[float, float]) -> Passages:
+    """`PLACES` passages that enter on arm 0, then as many that enter on arm 1."""
+    power_kw, position_m = stop_to_stop(train)
+    spacing_m, steps = train.stop_spacing_km * 1000, len(power_kw)
+
+    def step_at(place_m: FloatArray) -> IntArray:
+        stops, rest_m = np.divmod(place_m, spacing_m)
+        return np.asarray(stops * steps + np.searchsorted(position_m, rest_m), dtype=np.int64)
+
+    entry_m = (np.arange(PLACES) + 0.5) / PLACES * spacing_m
+    enters = step_at(entry_m)
+    leaves = np.maximum(step_at(entry_m + sum(arm_km) * 1000), enters + 1)
+    parts, arms = [], []
+    for first_arm in (0, 1):
+        changes = step_at(entry_m + arm_km[first_arm] * 1000)
+        for enter, change, leave in zip(enters, changes, leaves, strict=True):
+            step = np.arange(enter, leave)
+            parts.append(power_kw[step % steps])
+            arms.append(np.where(step < change, first_arm, 1 - first_arm))
+    first = np.cumsum([0, *map(len, parts)])
+    return Passages(
+        np.concatenate(parts, dtype=np.float32), np.concatenate(arms).astype(np.int8), first
+    )
+
+
+def added_up(passages: Passages, passage: IntArray, start_s: FloatArray, days: int) -> FloatArray:
+    """Mean power, shaped (drawn or braking, arm, day, step). The last day runs into the first."""
+    start = np.round(start_s / PASSAGE_STEP_S).astype(np.int64)
+    total_kw = _added_up(
+        passages.power_kw, passages.arm, passages.first, passage.astype(np.int64), start, days
+    )
+    return total_kw.reshape(2, 2, days, DAY_STEPS)
+
+
+@compiled
+def _added_up(
+    power_kw: FloatArray,
+    arm: IntArray,
+    first: IntArray,
+    passage: IntArray,
+    start: IntArray,
+    days: int,
+) -> FloatArray:
+    steps = days * DAY_STEPS
+    total_kw = np.zeros((2, 2, steps), np.float32)
+    for train in range(len(passage)):
+        step, part = (start[train] // _STEPS_IN_ONE) % steps, start[train] % _STEPS_IN_ONE
+        for at in range(first[passage[train]], first[passage[train] + 1]):
+            total_kw[int(power_kw[at] < 0), arm[at], step] += abs(power_kw[at]) * (
+                1 / _STEPS_IN_ONE
+            )
+            part += 1
+            if part == _STEPS_IN_ONE:
+                step, part = (step + 1) % steps, 0
+    return total_kw
