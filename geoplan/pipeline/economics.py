@@ -23,8 +23,8 @@ def appraise(study: Study, tables: Mapping[str, pd.DataFrame]) -> Results:
     options = economics.appraise(tables["options"], study.costs)
     links = tables["links"]
     built_links = links[links["rating_kw"] > 0] if "rating_kw" in links else links.iloc[:0]
-    optimised = _converged(options, tables["sections"])
-    options["recommended"] = economics.recommend(options, optimised, built_links)
+    sound = _sound(options, tables["sections"])
+    options["recommended"] = economics.recommend(options, sound, built_links)
     results = Results({"options": options, "sections": economics.to_build(options)})
     if defaults := _default_prices(study):
         results.notes.warn(
@@ -34,12 +34,13 @@ def appraise(study: Study, tables: Mapping[str, pd.DataFrame]) -> Results:
     return results
 
 
-def _converged(options: pd.DataFrame, sections: pd.DataFrame) -> pd.Series:
-    optimised = options["option"] == "cooptimization"
-    if "coopt_status" not in sections:
-        return optimised
-    rows = options[economics.PLACE].merge(sections[[*economics.PLACE, "coopt_status"]], how="left")
-    return optimised & (rows["coopt_status"] == "converged").to_numpy()
+def _sound(options: pd.DataFrame, sections: pd.DataFrame) -> pd.Series:
+    """False for a co-optimisation that did not converge, and for a seasonal store."""
+    statuses = sections.reindex(columns=[*economics.PLACE, "coopt_status", "target_status"])
+    rows = options.merge(statuses, how="left", on=economics.PLACE).set_axis(options.index)
+    unsolved = (rows["option"] == "cooptimization") & (rows["coopt_status"] != "converged")
+    has_that_store = rows["option"].isin(["self-sufficiency", "exchange"])
+    return ~unsolved & ~(has_that_store & (rows["target_status"] == "seasonal"))
 
 
 def _default_prices(study: Study) -> list[str]:

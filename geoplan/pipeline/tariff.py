@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from geoplan.core.arrays import FloatArray
 from geoplan.core.clock import Clock
@@ -17,39 +16,50 @@ from geoplan.study.periods import WEEK_BY_MONTH
 
 @dataclass(frozen=True)
 class Tariff:
-    """`by_minute` is the price by month, weekday and minute; NaN where the series gives it."""
+    """`by_minute` is the price by month, weekday and minute; NaN where the file's series holds."""
 
     settings: TariffSettings
     by_minute: FloatArray
-    series: pd.Series | None
+    file: PriceTable
 
 
-def read_tariff(study: Study, notes: Notes) -> Tariff:
-    settings, table = study.tariff, PriceTable()
-    if settings.file:
-        per_eur = study.currency_per_eur or 1.0
-        table = read_prices(settings.file, study.tables, study.currency, per_eur, notes)
+def read_tariff(study: Study, notes: Notes, year: int) -> Tariff:
+    settings = study.tariff
+    file = read_prices(settings.file, study, year, notes) if settings.file else PriceTable()
     by_minute = np.full(WEEK_BY_MONTH, np.nan)
-    for period in (*table.periods, *settings.periods):
+    for period in (*file.periods, *settings.periods):
         by_minute[period.cells] = period.price_per_kwh
-    if table.series is None:
-        uncovered = np.isnan(by_minute)
-        if 0 < uncovered.mean() < 1 and not settings.is_set("price_per_kwh"):
-            notes.warn(
-                f"The tariff's periods leave {uncovered.mean():.1%} of the time without a price; "
-                f"tariff.price_per_kwh, {settings.price_per_kwh:.4g} {study.currency}, was used."
-            )
-        by_minute[uncovered] = settings.price_per_kwh
-    return Tariff(settings, by_minute, table.series)
+    uncovered = np.isnan(by_minute) & (file.series is None)
+    by_minute[uncovered] = settings.price_per_kwh
+    if settings.is_set("price_per_kwh") and not uncovered.any():
+        notes.warn("tariff.price_per_kwh was not used: the periods or the file cover every hour.")
+    if not settings.is_set("price_per_kwh") and 0 < uncovered.mean() < 1:
+        notes.warn(
+            f"The tariff's periods leave {uncovered.mean():.1%} of the time without a price; "
+            f"the default tariff.price_per_kwh, {settings.price_per_kwh:.4g} {study.currency}, "
+            "was used."
+        )
+    if file.series is None and settings.feed_in_per_kwh > by_minute.min():
+        notes.warn(
+            f"Export earns {settings.feed_in_per_kwh:.4g} {study.currency}/kWh, more than import "
+            f"costs in its cheapest hours ({by_minute.min():.4g}). Check tariff.feed_in_per_kwh."
+        )
+    return Tariff(settings, by_minute, file)
 
 
 def prices(tariff: Tariff, clock: Clock) -> Prices:
     """Each UTC hour's price is the mean over its minutes."""
-    minute = clock.local.repeat(60) + pd.to_timedelta(np.tile(np.arange(60), clock.hours), "min")
-    price = tariff.by_minute[minute.month - 1, minute.weekday, minute.hour * 60 + minute.minute]
+    minute_of_day = np.rint(clock.hour_of_day * 60).astype(int)[:, None] + np.arange(60)
+    days_on, minute_of_day = np.divmod(minute_of_day, 24 * 60)
+    weekday = (clock.weekday[:, None] + days_on) % 7
+    price = tariff.by_minute[clock.month[:, None], weekday, minute_of_day]
+    if (series := tariff.file.series) is not None:
+        local_hour = (clock.day[:, None] + days_on) * 24 + minute_of_day // 60
+        hour = np.arange(clock.hours)[:, None] if tariff.file.in_utc else local_hour
+        price = np.where(np.isnan(price), series.take(hour, mode="wrap"), price)
     settings = tariff.settings
     return Prices(
-        price.reshape(-1, 60).mean(axis=1),
+        price.mean(axis=1),
         settings.feed_in_per_kwh,
         settings.feed_back_charge_per_kwh,
         settings.demand_charge_per_kw_year,

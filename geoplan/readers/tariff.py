@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,10 +13,10 @@ from geoplan.core.arrays import FloatArray
 from geoplan.core.errors import InputError
 from geoplan.core.notes import Notes
 from geoplan.core.text import counted, first_few, plain
+from geoplan.readers.price_series import hourly_prices
 from geoplan.readers.tables import Table, read_table
-from geoplan.study import periods
+from geoplan.study import Study, periods
 from geoplan.study.money import TariffPeriod
-from geoplan.study.tables import TableSettings
 
 _HOURS = ("hours", "hour", "hour of day", "time of day")
 _STARTS = ("from", "start", "start time", "start hour", "from hour", "begin", "von", "début")
@@ -23,7 +24,8 @@ _ENDS = ("to", "end", "end time", "end hour", "to hour", "until", "bis", "fin")
 _WEEKDAYS = ("weekdays", "weekday", "days", "day", "day of week")
 _MONTHS = ("months", "month")
 _LABELS = ("name", "period", "label", "band", "note", "notes", "comment", "description")
-_STAMPS = ("timestamp", "datetime", "datetime utc", "time utc", "utc", "date", "time")
+_STAMPS = ("timestamp", "datetime", "datetime utc", "time utc", "utc", "date", "time", "mtu")
+_INTERVAL_END = r"\s[-–]\s.*|(?<=^\d\d:\d\d)[-–]\d\d:\d\d$"
 
 _PRICE = re.compile(r"price|rate|tarif|cost|preis|prix|precio|cena|价|[km]wh")
 _CENTS = re.compile(r"(?<![a-z])(?:(?:euro?)?(?:cents?|ct)|c€?|¢|p|pence|rp)\s*(?:/|per)\s*kwh")
@@ -41,30 +43,29 @@ _IMPLAUSIBLE_EUR_PER_KWH = 2.0
 
 
 class PriceTable(NamedTuple):
-    """One of the two is given. The series' stamps have no zone where they are local."""
+    """Periods, or else a series: a price for each hour of the year, in UTC or by the wall clock."""
 
     periods: tuple[TariffPeriod, ...] = ()
-    series: pd.Series | None = None
+    series: FloatArray | None = None
+    in_utc: bool = False
 
 
-def read_prices(
-    path: Path, settings: TableSettings, currency: str, currency_per_eur: float, notes: Notes
-) -> PriceTable:
+def read_prices(path: Path, study: Study, year: int, notes: Notes) -> PriceTable:
     """Prices per kWh. They must be in the study's currency."""
-    table = read_table(path, settings, notes, expect=(*_HOURS, *_STARTS, *_STAMPS, "price"))
+    table = read_table(path, study.tables, notes, expect=(*_HOURS, *_STARTS, *_STAMPS, "price"))
     if table.cells.empty:
         raise InputError(f"{table.name} has no prices under its header.\nCheck the file.")
     column = _price_column(table)
-    _check_currency(table.name, column, currency)
-    price = _per_kwh(table, column, currency_per_eur)
-    span = f"{price.min():.4g} to {price.max():.4g} {currency}/kWh"
+    _check_currency(table.name, column, study.currency)
+    price = _per_kwh(table, column, study.currency_per_eur or 1.0)
+    span = f"{np.nanmin(price):.4g} to {np.nanmax(price):.4g} {study.currency}/kWh"
     if stamp_columns := _stamp_columns(table):
-        series = pd.Series(price, table.times(*stamp_columns))
-        if series.index.tz is None and re.search("utc|gmt", plain(stamp_columns)):
-            series = series.tz_localize("UTC")
-        zone = "local time" if series.index.tz is None else "UTC"
-        notes.found(f"{table.name}: a series of {len(series):,} prices in {zone}, {span}.")
-        return PriceTable(series=series)
+        stamps = _starts(table, stamp_columns)
+        in_utc = stamps.tz is not None
+        series = hourly_prices(pd.Series(price, stamps), year, table.name, notes)
+        zone = "UTC" if in_utc else "each section's local time"
+        notes.found(f"{table.name}: a series of {len(price):,} prices in {zone}, {span}.")
+        return PriceTable(series=series, in_utc=in_utc)
     found = _periods(table, column, price)
     notes.found(f"{table.name}: {counted(len(found), 'period')} in local time, {span}.")
     return PriceTable(found)
@@ -72,7 +73,7 @@ def read_prices(
 
 def _price_column(table: Table) -> str:
     named = [column for column in table.columns if _PRICE.search(plain(column))]
-    numeric = [column for column in named if table.cells[column].str.contains(r"\d").any()]
+    numeric = [column for column in named if table.cells[column].str.match(r"\W*\d").any()]
     if len(numeric) != 1:
         raise InputError(
             f"{table.name} needs one column of prices; it has {first_few(table.columns, 12)}."
@@ -99,20 +100,19 @@ def _check_currency(name: str, column: str, currency: str) -> None:
 
 def _per_kwh(table: Table, column: str, currency_per_eur: float) -> FloatArray:
     price = table.numbers(column)
-    if np.isnan(price).any():
-        raise table.bad_cell(column, table.cells[column].iloc[np.isnan(price).argmax()], "a price")
     if "mwh" in plain(column):
         price = price / 1000
     elif _CENTS.search(column.lower().replace("_", " ")):
         price = price / 100
-    if max(np.median(price), price.max() / 50) > _IMPLAUSIBLE_EUR_PER_KWH * currency_per_eur:
+    highest = np.nanmax(price)
+    if max(np.nanmedian(price), highest / 50) > _IMPLAUSIBLE_EUR_PER_KWH * currency_per_eur:
         raise InputError(
-            f"{table.name} has prices up to {price.max():,.4g} a kWh under {column!r}, which is "
+            f"{table.name} has prices up to {highest:,.4g} a kWh under {column!r}, which is "
             'too high to be true.\nState their unit in the header: "price_per_mwh" or "ct/kWh".'
         )
-    if "mwh" in plain(column) and 0 < price.max() < 0.002 * currency_per_eur:
+    if "mwh" in plain(column) and 0 < highest < 0.002 * currency_per_eur:
         raise InputError(
-            f"{table.name} has prices of at most {price.max() * 1000:.4g} a MWh, which is too low "
+            f"{table.name} has prices of at most {highest * 1000:.4g} a MWh, which is too low "
             'to be true.\nIf they are per kWh, name the column "price_per_kwh".'
         )
     return price
@@ -133,6 +133,16 @@ def _stamp_columns(table: Table) -> list[str]:
     return dated[:1] if time is None or time in dated else [dated[0], time]
 
 
+def _starts(table: Table, columns: list[str]) -> pd.DatetimeIndex:
+    """A cell may hold its whole interval, as in "01.01.2024 00:00 - 01.01.2024 01:00"."""
+    starts = {
+        name: table.cells[name].str.replace(_INTERVAL_END, "", regex=True) for name in columns
+    }
+    stamps = replace(table, cells=table.cells.assign(**starts)).times(*columns)
+    says_utc = re.search(r"(?:utc|gmt)(?!\s*[+-])", " ".join(columns).lower())
+    return stamps.tz_localize("UTC") if says_utc and stamps.tz is None else stamps
+
+
 def _periods(table: Table, price_column: str, price: FloatArray) -> tuple[TariffPeriod, ...]:
     hours, start, end = table.find(*_HOURS, "time"), table.find(*_STARTS), table.find(*_ENDS)
     weekdays, months = table.find(*_WEEKDAYS), table.find(*_MONTHS)
@@ -142,8 +152,8 @@ def _periods(table: Table, price_column: str, price: FloatArray) -> tuple[Tariff
             f"{table.name} has the column {unknown[0]!r}, which a tariff does not take.\n"
             "Use the columns hours (or from and to), weekdays, months, name and price_per_kwh."
         )
-    if price.min() < 0:
-        cell = table.cells[price_column].iloc[price.argmin()]
+    if not (price >= 0).all():
+        cell = table.cells[price_column].iloc[(price >= 0).argmin()]
         raise table.bad_cell(price_column, cell, "a price of zero or more")
     days = _checked(table, weekdays, periods.weekdays, 'days such as "Mon-Fri"')
     seasons = _checked(table, months, periods.months, 'months such as "Nov-Mar" or "6-8"')

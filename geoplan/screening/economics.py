@@ -33,17 +33,18 @@ def appraise(options: pd.DataFrame, costs: CostSettings) -> pd.DataFrame:
     )
 
 
-def recommend(options: pd.DataFrame, optimised: pd.Series, links: pd.DataFrame) -> pd.Series:
+def recommend(options: pd.DataFrame, sound: pd.Series, links: pd.DataFrame) -> pd.Series:
     """Whether to build each of the appraised options: at most one per section and intensity.
 
-    `optimised` marks the rows of co-optimisations that converged; these stand whatever else there
-    is. Elsewhere the highest NPV wins, if it is positive. Sections joined by `links` rest on one
+    Only `sound` rows are advice. A co-optimised design that pays stands whatever else there is.
+    Elsewhere the highest NPV wins, if it is positive. Sections joined by `links` rest on one
     another's PV and stores, so they take the exchange all together or not at all.
     """
     place = options.groupby(PLACE, sort=False).ngroup()
     is_exchange = options["option"] == "exchange"
+    optimised = sound & (options["option"] == "cooptimization") & (options["npv"] > 0)
     settled = optimised.groupby(place).transform("any")
-    eligible = optimised | (~settled & ~is_exchange & (options["option"] != "cooptimization"))
+    eligible = optimised | (sound & ~settled & ~is_exchange)
     ranked = options[eligible].assign(order=options["option"].map(_SIMPLEST_FIRST.index))
     ranked = ranked.sort_values(["npv", "order"], ascending=[False, True]).drop_duplicates(PLACE)
     alone = pd.Series(options.index.isin(ranked.index[ranked["npv"] > 0]), options.index)
@@ -52,7 +53,7 @@ def recommend(options: pd.DataFrame, optimised: pd.Series, links: pd.DataFrame) 
     cluster = _clusters(exchanges, links)
     gain = options["npv"] - options["npv"].where(alone, 0.0).groupby(place).transform("sum")
     pays = gain[is_exchange].groupby(cluster).transform("sum") > 1e-6
-    free = ~settled[is_exchange].groupby(cluster).transform("any")
+    free = (sound & ~settled)[is_exchange].groupby(cluster).transform("all")
     together = pd.Series(options.index.isin(exchanges.index[pays & free]), options.index)
     return together | (alone & ~together.groupby(place).transform("any"))
 
