@@ -6,15 +6,15 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator
 
 from geoplan.core.limits import MIN_SPACING_KM
-from geoplan.core.systems import parse_system
+from geoplan.core.systems import System, parse_system
 from geoplan.study.base import InputPath, InputPaths, Settings, setting
 
 
-def _known_system(text: str) -> str:
+def _system(text: str) -> System:
     system = parse_system(text)
     if system is None:
         raise ValueError('is not a supply system: write it like "25 kV AC" or "750 V DC"')
-    return system.name
+    return system
 
 
 def _as_text(value: object) -> object:
@@ -49,7 +49,7 @@ class NetworkSettings(Settings):
     name_column: Name | None = setting(
         None, "The column of line names. By default `name`, or the like."
     )
-    system: Annotated[Name, AfterValidator(_known_system)] = setting(
+    system: Annotated[Name, AfterValidator(lambda text: _system(text).name)] = setting(
         "25 kV AC", "The supply system of lines that state none, or are not electrified."
     )
     system_column: Name | None = setting(
@@ -103,3 +103,7 @@ class NetworkSettings(Settings):
     coordinate_order: Literal["lon-lat", "lat-lon"] | None = setting(
         None, "Which comes first where a table gives a pair of degrees and does not say."
     )
+
+    @property
+    def default_system(self) -> System:
+        return _system(self.system)

@@ -1,0 +1,103 @@
+"""Lines and the layers around them, to the network that the later stages see."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geoplan.core.geodesy import WGS84
+from geoplan.core.network import Network
+from geoplan.core.notes import Notes
+from geoplan.core.text import counted
+from geoplan.network.frames import Frames
+from geoplan.network.land import survey
+from geoplan.network.routes import find_routes
+from geoplan.network.sections import find_sections
+from geoplan.network.substations import snap
+from geoplan.network.supply import find_supplies
+from geoplan.network.traits import FIRST_COLUMN, NAME, encode
+from geoplan.network.zones import time_zones
+from geoplan.study.network import NetworkSettings
+
+
+@dataclass(frozen=True)
+class Layers:
+    """The inputs, in WGS 84.
+
+    `lines` may have the columns `name` and `system` (text), `electrified` and `tunnel` (flags).
+    `carried` has numbers for each line, to be put on the edges. `substations` has `name`, and
+    `regions` has `region`. Tunnels and exclusions are lines or polygons.
+    """
+
+    lines: gpd.GeoDataFrame
+    carried: pd.DataFrame | None = None
+    substations: gpd.GeoDataFrame | None = None
+    tunnels: Sequence[Any] = ()
+    exclusions: Sequence[Any] = ()
+    regions: gpd.GeoDataFrame | None = None
+
+
+def build(layers: Layers, settings: NetworkSettings, timezone: str | None, notes: Notes) -> Network:
+    """Routes, then sections, then what lies over them."""
+    traits, legend = encode(layers.lines, layers.carried, settings.default_system)
+    lines = layers.lines.geometry.to_numpy()
+    routes = find_routes(lines, traits, settings.parallel_m, settings.gap_m, notes)
+    supplied, supplies = find_supplies(
+        routes, legend.systems, settings.default_system, settings.spacing_km, notes
+    )
+    listed = pd.DataFrame({"name": [], "place": []})
+    if layers.substations is not None:
+        listed = snap(layers.substations, routes, supplied, supplies, settings.snap_km, notes)
+    spacing_m = np.array([supply.spacing_m for supply in supplies])
+    graph, substation_m, number = find_sections(supplied, spacing_m, listed.place.to_numpy())
+    carried = [NAME, *range(FIRST_COLUMN, traits.shape[1])]
+    graph = graph.cut(routes.antimeridian()).cut(routes.changes(carried))
+
+    regions = layers.regions
+    if regions is None:
+        regions = gpd.GeoDataFrame({"region": pd.Series(dtype=str)}, geometry=[], crs=WGS84)
+    tunnels, exclusions = (np.array(s, dtype=object) for s in (layers.tunnels, layers.exclusions))
+    frames = Frames(
+        routes,
+        graph,
+        legend,
+        survey(routes, graph, tunnels, exclusions, regions, settings.parallel_m, notes),
+        substation_m,
+        [supplies[supply] for supply in supplied.label[supplied.edge_at(substation_m)]],
+        [listed.name[at] if at >= 0 else None for at in number],
+    )
+    network = frames.network(regions, time_zones(routes.point_at(substation_m), timezone, notes))
+    _report(network.sections, frames, layers.substations is not None, notes)
+    return network
+
+
+def _report(sections: pd.DataFrame, frames: Frames, listed: bool, notes: Notes) -> None:
+    by_system = sections.groupby("system").length_km.sum().sort_values(ascending=False)
+    notes.found(
+        f"{sections.length_km.sum():,.1f} km of route in {counted(len(sections), 'section')}: "
+        + ", ".join(f"{length_km:,.1f} km at {name}" for name, length_km in by_system.items())
+        + "."
+    )
+    if not listed:
+        spacings = sorted({(supply.system, supply.spacing_m) for supply in frames.supplies})
+        notes.warn(
+            "No substations were given, so they were placed, each to feed up to "
+            + ", ".join(f"{metres / 1000:g} km at {system.name}" for system, metres in spacings)
+            + " (network.spacing_km)."
+        )
+    elif proposed := int(sections.proposed.sum()):
+        notes.warn(
+            f"Proposed {counted(proposed, 'substation')} for route that is farther than the usual "
+            "spacing (network.spacing_km) from a listed one of its system."
+        )
+    piece = frames.graph.components()
+    if piece.max() > 0:
+        piece_km = np.bincount(piece, frames.graph.length_m) / 1000
+        notes.warn(
+            f"The routes fall into {len(piece_km):,} networks that do not touch, from "
+            f"{piece_km.min():,.1f} to {piece_km.max():,.1f} km long; if they should, raise "
+            "network.gap_m."
+        )

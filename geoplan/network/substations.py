@@ -1,0 +1,84 @@
+"""Listed substations, put on the routes."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.spatial import KDTree
+
+from geoplan.core import geodesy
+from geoplan.core.arrays import BoolArray, FloatArray, IntArray
+from geoplan.core.errors import InputError
+from geoplan.core.notes import Notes
+from geoplan.core.text import counted, first_few
+from geoplan.network.graph import Graph
+from geoplan.network.paths import Paths
+from geoplan.network.supply import Supply
+
+_REPEAT_M = 500.0
+# Substations that stand apart but land this near each other on the route feed it as one.
+_SAME_PLACE_M = 50.0
+
+
+def snap(
+    listed: gpd.GeoDataFrame,
+    routes: Paths,
+    graph: Graph,
+    supplies: list[Supply],
+    snap_km: float,
+    notes: Notes,
+) -> pd.DataFrame:
+    """The `name` and `place` of each substation that is near a route, without repeats."""
+    points = shapely.get_coordinates(shapely.centroid(listed.geometry.to_numpy()))
+    sites = pd.DataFrame(points.round(7), columns=["longitude", "latitude"])
+    sites = sites.assign(name=listed["name"].to_numpy(), unnamed=lambda site: site.name == "")
+    sites = sites.sort_values(["unnamed", "name", "longitude", "latitude"], ignore_index=True)
+    space = geodesy.geocentric_m(sites[["longitude", "latitude"]].to_numpy())
+
+    near = routes.near(space, 1000 * snap_km)
+    edge = graph.edge_at(near.place.to_numpy())
+    near = near.assign(place=graph.inside(edge, near.place.to_numpy()), supply=graph.label[edge])
+    # A substation feeds electrified route, even if a goods siding passes nearer.
+    bare = np.array([not supply.electrified for supply in supplies])[near.supply]
+    near = near.iloc[np.argsort(bare, kind="stable")].drop_duplicates("point").sort_values("point")
+    _report_far(sites.drop(index=near.point), len(sites), snap_km, notes)
+
+    on_route = routes.space_at(near.place.to_numpy())
+    first = _first_of_repeats(space[near.point], on_route, near.supply.to_numpy())
+    if repeats := int((~first).sum()):
+        notes.warn(
+            f"Merged {counted(repeats, 'listed substation')} into another within {_REPEAT_M:g} m."
+        )
+    near = near[first]
+    notes.found(
+        f"{counted(len(near), 'substation')} put on the routes, none moved by more than "
+        f"{near.distance_m.max():,.0f} m."
+    )
+    return pd.DataFrame({"name": sites.name.to_numpy()[near.point], "place": near.place.to_numpy()})
+
+
+def _report_far(far: pd.DataFrame, listed: int, snap_km: float, notes: Notes) -> None:
+    names = [
+        f"{site.name or 'one'} at longitude {site.longitude:.3f} and latitude {site.latitude:.3f}"
+        for site in far.itertuples()
+    ]
+    if len(far) == listed:
+        raise InputError(
+            f"No substation is within {snap_km:g} km of a line: there is {names[0]}."
+            "\nCheck that longitude and latitude are not swapped, and network.substations_crs; "
+            "or raise network.snap_km."
+        )
+    if names:
+        notes.warn(
+            f"Left out {counted(len(far), 'substation')} farther than {snap_km:g} km from any line "
+            f"(network.snap_km): {first_few(names)}."
+        )
+
+
+def _first_of_repeats(listed: FloatArray, on_route: FloatArray, supply: IntArray) -> BoolArray:
+    pairs = KDTree(listed).query_pairs(_REPEAT_M) | KDTree(on_route).query_pairs(_SAME_PLACE_M)
+    first = np.ones(len(listed), dtype=bool)
+    for one, other in sorted(pairs):
+        if first[one] and supply[one] == supply[other]:
+            first[other] = False
+    return first

@@ -1,0 +1,51 @@
+"""The study's railway files, to the network."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from geoplan.core.errors import InputError
+from geoplan.core.network import Network
+from geoplan.core.notes import Notes
+from geoplan.network.build import Layers, build
+from geoplan.readers.railway import RailwayFiles
+from geoplan.readers.vectors import Features
+from geoplan.study import Study
+
+T = TypeVar("T")
+
+
+def build_network(study: Study, notes: Notes) -> Network:
+    """Routes, sections, substations and links. Bad files are all reported at once."""
+    settings = study.network
+    if settings.lines is None:
+        raise InputError(
+            "The study names no railway lines.\nGive their file with --lines, or in network.lines."
+        )
+    files = RailwayFiles(settings, study.tables, notes)
+    errors: list[str] = []
+
+    def read(reader: Callable[[Path], T], path: Path | None) -> T | None:
+        try:
+            return reader(path) if path else None
+        except InputError as error:
+            errors.append(str(error))
+            return None
+
+    carried = study.demand.line_columns
+    railway = read(lambda path: files.lines(_features(files, path), carried), settings.lines)
+    if railway is not None:
+        files = replace(files, near=tuple(railway[0].total_bounds))
+    substations = read(files.substations, settings.substations)
+    tunnels = read(files.tunnels, settings.tunnels) or []
+    exclusions = [s for path in settings.exclusions for s in read(files.exclusions, path) or []]
+    regions = read(files.regions, settings.regions)
+    if errors or railway is None:
+        raise InputError("\n\n".join(errors))
+    layers = Layers(*railway, substations, tunnels, exclusions, regions)
+    return build(layers, settings, study.timezone, notes)
+
+
+def _features(files: RailwayFiles, path: Path) -> Features:
+    return files.line_features(path)

@@ -1,0 +1,217 @@
+"""The files of the `network` table, as the frames that the network is built from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from geoplan.core.errors import InputError
+from geoplan.core.geodesy import WGS84
+from geoplan.core.notes import Notes
+from geoplan.core.systems import parse_system, says_unelectrified
+from geoplan.core.text import counted, first_few, plain
+from geoplan.readers import railway_tags as tags
+from geoplan.readers.vectors import Features, Kind, Source, read_vectors, where
+from geoplan.study.network import NetworkSettings
+from geoplan.study.tables import TableSettings
+
+_NAMES = (
+    "name",
+    "nom",
+    "nombre",
+    "nome",
+    "naam",
+    "nazwa",
+    "bezeichnung",
+    "名称",
+    "label",
+    "libelle",
+)
+_LINE_NAMES = ("line_name", "lib_ligne", "line", "route_name", "线路", "线路名称", *_NAMES, "ref")
+_SUBSTATION_NAMES = (
+    "substation_name",
+    "substation",
+    *_NAMES,
+    "unterwerk",
+    "变电所",
+    "station",
+    "ref",
+    "id",
+)
+_REGION_NAMES = (
+    "region_name",
+    *_NAMES,
+    "name_1",
+    "nuts_name",
+    "shapename",
+    "region",
+    "province",
+    "state",
+)
+
+
+@dataclass(frozen=True)
+class RailwayFiles:
+    """Reads each file in WGS 84. `near` is the bounds of the lines, once they are known."""
+
+    settings: NetworkSettings
+    tables: TableSettings
+    notes: Notes
+    near: tuple[float, float, float, float] | None = None
+
+    def line_features(self, path: Path) -> Features:
+        source = replace(
+            self._source(path, "lines", (Kind.LINE,), "railway"),
+            what="railway lines",
+            fallback_crs=None,
+        )
+        return read_vectors(source, self.notes, self.chosen_lines)
+
+    def chosen_lines(self, features: Features) -> Features:
+        """The features that meet `network.where`, and of OpenStreetMap's only running lines."""
+        condition = self.settings.where
+        if condition:
+            kept = where.matching(features, condition, "network.where")
+            self.notes.found(
+                f"{features.name}: network.where keeps {kept.sum():,} of "
+                f"{counted(len(features), 'feature')}."
+            )
+            features = features.take(kept)
+        return tags.running_lines(features, where.words(condition or ""), self.notes)
+
+    def lines(
+        self, features: Features, carried: Sequence[str]
+    ) -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
+        """The lines (`name`, `system`, `electrified`, `tunnel`), and their `carried` numbers."""
+        name = self._name_column(features, "name_column", _LINE_NAMES)
+        system = self._systems(features)
+        unelectrified = system.map(says_unelectrified).astype(bool) | tags.unelectrified(features)
+        columns = {
+            "name": features.text(name),
+            "system": system,
+            "electrified": ~unelectrified,
+            "tunnel": tags.in_tunnel(features),
+        }
+        numbers = {
+            column: features.numbers(features.require(column, "the column's name in the study"))
+            for column in carried
+        }
+        return _frame(columns, features), pd.DataFrame(numbers, index=range(len(features)))
+
+    def substations(self, path: Path) -> gpd.GeoDataFrame:
+        source = self._source(path, "substations", (Kind.POINT, Kind.POLYGON), "power")
+        features = read_vectors(
+            source, self.notes, partial(tags.traction_substations, notes=self.notes)
+        )
+        name = self._name_column(features, "substation_column", _SUBSTATION_NAMES)
+        return _frame({"name": features.text(name)}, features).explode(ignore_index=True)
+
+    def tunnels(self, path: Path) -> list[Any]:
+        source = self._source(path, "tunnels", (Kind.LINE, Kind.POLYGON), "railway")
+        return list(
+            read_vectors(source, self.notes, partial(tags.tunnels, notes=self.notes)).geometry
+        )
+
+    def exclusions(self, path: Path) -> list[Any]:
+        source = self._source(path, "exclusions", (Kind.LINE, Kind.POLYGON))
+        return list(read_vectors(source, self.notes).geometry)
+
+    def regions(self, path: Path) -> gpd.GeoDataFrame:
+        """One row for each name."""
+        features = read_vectors(
+            self._source(path, "regions", (Kind.POLYGON,), "boundary"), self.notes
+        )
+        column = self._name_column(features, "region_column", _REGION_NAMES)
+        names = features.text(column or self._likely_names(features))
+        if unnamed := int((names == "").sum()):
+            self.notes.warn(
+                f"{features.name} has no name for {counted(unnamed, 'region')}, which got its "
+                "number in the file (network.region_column)."
+            )
+            names = names.where(names != "", "Region " + (names.index + 1).astype(str))
+        regions = _frame({"region": names}, features)
+        shared = regions.region.duplicated(keep=False)
+        if shared.any():
+            joined = regions[shared].dissolve("region", as_index=False)
+            self.notes.found(f"{features.name}: polygons of one name are one region.")
+            regions = pd.concat([regions[~shared], joined])
+        return regions.sort_values("region", ignore_index=True)
+
+    def _source(
+        self, path: Path, what: str, kinds: tuple[Kind, ...], osm_key: str | None = None
+    ) -> Source:
+        prefix = "" if what == "lines" else f"{what}_"
+        return Source(
+            path,
+            what,
+            kinds,
+            self.tables,
+            layer=getattr(self.settings, f"{prefix}layer"),
+            layer_key=f"network.{prefix}layer",
+            crs=getattr(self.settings, f"{prefix}crs"),
+            crs_key=f"network.{prefix}crs",
+            fallback_crs=self.settings.crs,
+            coordinate_order=self.settings.coordinate_order,
+            near=self.near,
+            osm_key=osm_key,
+        )
+
+    def _name_column(self, features: Features, key: str, usual: Sequence[str]) -> str | None:
+        if given := getattr(self.settings, key):
+            return features.require(given, f"network.{key}")
+        columns = filter(None, map(features.find, usual))
+        column = next((name for name in columns if (features.text(name) != "").any()), None)
+        if column:
+            self.notes.found(
+                f"{features.name}: names are from the column {column} (network.{key})."
+            )
+        return column
+
+    def _likely_names(self, features: Features) -> str | None:
+        """The first column of words that differ from row to row."""
+        for column in features.attributes.columns:
+            text = features.text(column)
+            if text.is_unique and text.str.match(r"\D{2}").all():
+                self.notes.warn(
+                    f"{features.name}: the column {column} was taken for the regions' names "
+                    "(network.region_column)."
+                )
+                return str(column)
+        return None
+
+    def _systems(self, features: Features) -> pd.Series:
+        """Each line's supply system as it is written."""
+        given = self.settings.system_column
+        column = features.find("system", "voltage")
+        if given:
+            column = features.require(given, "network.system_column")
+        written = features.text(column)
+        if column and plain(column) == "voltage":
+            written = tags.with_frequency(written, features)
+        values = sorted(set(written) - {""})
+        unknown = [
+            repr(v[:40]) for v in values if not parse_system(v) and not says_unelectrified(v)
+        ]
+        if given and len(unknown) == len(values):
+            raise InputError(
+                f"{features.name} has no supply system under {column!r}: it has "
+                f"{first_few(unknown) or 'no values'}."
+                '\nCorrect network.system_column, or write the systems like "25 kV AC".'
+            )
+        if unknown:
+            self.notes.warn(
+                f"{features.name} has {first_few(unknown)} under {column!r}, which was not "
+                f"recognised as a supply system; {self.settings.system} was taken (network.system)."
+            )
+        elif values:
+            self.notes.found(f"{features.name}: supply systems are from the column {column}.")
+        return written
+
+
+def _frame(columns: dict[str, Any], features: Features) -> gpd.GeoDataFrame:
+    return gpd.GeoDataFrame(columns, geometry=np.asarray(features.geometry), crs=WGS84)

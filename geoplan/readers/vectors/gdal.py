@@ -1,0 +1,206 @@
+"""The binary formats, which GDAL reads.
+
+GDAL picks a driver by a file's first bytes and its name. The bytes were checked before we get here,
+and GDAL is shown the file under a name of ours, in a folder that holds nothing else.
+"""
+
+import codecs
+import re
+import shutil
+import sqlite3
+import tempfile
+import warnings
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from geoplan.core.errors import InputError
+from geoplan.core.geodesy import WGS84
+from geoplan.core.limits import MAX_STUDY_BYTES
+from geoplan.core.notes import Notes
+from geoplan.core.text import decode, read_bytes
+from geoplan.readers.vectors.crs import refuse_files
+from geoplan.readers.vectors.osm import AREA_KEYS
+from geoplan.readers.vectors.source import Kind, Layer, Raw, Source
+
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_KINDS = {"Point": Kind.POINT, "LineString": Kind.LINE, "Polygon": Kind.POLYGON}
+_OSM_LAYERS = {Kind.POINT: "points", Kind.LINE: "lines", Kind.POLYGON: "multipolygons"}
+
+
+def geopackage(path: Path, source: Source, scratch: Path) -> list[Layer]:
+    _check_database(path, source)
+    return _layers(_shown(scratch, {".gpkg": path}), source)
+
+
+def _check_database(path: Path, source: Source) -> None:
+    """A virtual table or a view can stand for another file."""
+    with (
+        _plain_errors(source),
+        closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as database,
+    ):
+        for kind, sql in database.execute("SELECT type, sql FROM sqlite_master WHERE rootpage = 0"):
+            index = re.fullmatch(
+                r"""CREATE VIRTUAL TABLE ("[^"]+"|\w+) USING (rtree|fts\d)\s*\([^()]*\)""",
+                str(sql),
+                re.IGNORECASE,
+            )
+            calls = re.search(
+                r"(?i)\b(ogr_|gdal_|load_ext|Blob\w*File|XB_|Import|Export)\w*\W*\(", str(sql)
+            )
+            if (kind == "table" and not index) or (kind == "view" and calls):
+                raise InputError(
+                    f"{source.name} has a table that takes its data from elsewhere."
+                    "\nSave the layer as a new GeoPackage."
+                )
+        for row in database.execute("SELECT * FROM gpkg_spatial_ref_sys"):
+            refuse_files(" ".join(map(str, row)), source.name)
+
+
+def flatgeobuf(path: Path, source: Source, scratch: Path) -> list[Layer]:
+    with path.open("rb") as file:
+        refuse_files(file.read(MAX_STUDY_BYTES).decode("latin-1"), source.name)
+    shown = _shown(scratch, {".fgb": path})
+    return [replace(layer, name="") for layer in _layers(shown, source)]
+
+
+def shapefile(path: Path, source: Source, scratch: Path, notes: Notes) -> list[Layer]:
+    parts = {
+        other.suffix.lower(): other
+        for other in sorted(path.parent.iterdir())
+        if other.stem.lower() == path.stem.lower() and other.suffix.lower() in SHAPEFILE_PARTS
+    } | {".shp": path}
+    if ".shx" not in parts:
+        raise InputError(
+            f"{source.name}: the Shapefile's .shx file is missing."
+            "\nKeep its .shp, .shx, .dbf and .prj files together, or give them as one zip."
+        )
+    shown = _shown(scratch, {key: parts[key] for key in SHAPEFILE_PARTS[:3] if key in parts})
+
+    def stated(suffix: str) -> str:
+        data = read_bytes(parts[suffix], MAX_STUDY_BYTES) if suffix in parts else b""
+        return data.removeprefix(codecs.BOM_UTF8).decode("latin-1").strip()
+
+    def read() -> Raw:
+        if ".dbf" not in parts:
+            notes.warn(f"{source.name}: the Shapefile has no .dbf file, and so no columns.")
+        # Latin-1 keeps the bytes as they are.
+        raw = _read(shown, source, encoding="ISO-8859-1")
+        attributes = _decoded(raw.attributes, _code_page(stated(".cpg")), source, notes)
+        return Raw(attributes, raw.geometry, stated(".prj") or None)
+
+    return [Layer("", layer.kind, read) for layer in _layers(shown, source)]
+
+
+def _code_page(stated: str) -> str | None:
+    name = re.sub(r"^(?:ANSI |OEM )?(\d{3,4})$", r"cp\1", re.sub(r"^8859", "iso8859-", stated))
+    try:
+        b"a".decode(name)
+    except (LookupError, ValueError):
+        return None
+    return name
+
+
+def _decoded(frame: pd.DataFrame, code_page: str | None, source: Source, notes: Notes) -> Any:
+    """Text in its true encoding. A full field may end in half a character."""
+    columns = frame.select_dtypes(["object", "string"]).columns
+    cells = {*frame.columns, *(cell for column in columns for cell in frame[column].unique())}
+    stored = sorted(c.encode("latin-1") for c in cells if isinstance(c, str) and not c.isascii())
+    code_page = source.tables.encoding or code_page
+    if sum(_is_utf8(cell) for cell in stored) >= 0.9 * len(stored):
+        texts = [cell.decode(errors="ignore") for cell in stored]
+    elif code_page:
+        texts = [cell.decode(code_page, errors="ignore") for cell in stored]
+    else:
+        texts = decode(b"\x1f".join(stored), source.name, notes).split("\x1f")
+    true = dict(zip((cell.decode("latin-1") for cell in stored), texts, strict=False))
+    for column in columns if true else []:
+        frame[column] = [true.get(cell, cell) for cell in frame[column].tolist()]
+    return frame.rename(columns=true)
+
+
+def _is_utf8(cell: bytes) -> bool:
+    with suppress(UnicodeError):
+        return not codecs.getincrementaldecoder("utf-8")().decode(cell).isascii()
+    return False
+
+
+def osm_pbf(path: Path, source: Source, scratch: Path) -> list[Layer]:
+    shown = _shown(scratch, {".pbf": path})
+    columns = f"osm_id=no\nall_tags=no\nother_tags=yes\nattributes={source.osm_key or 'name'}\n"
+    names = [*_OSM_LAYERS.values(), "multilinestrings", "other_relations"]
+    config = shown.with_name("osmconf.ini")
+    config.write_text(
+        f"[general]\nclosed_ways_are_polygons={','.join(AREA_KEYS)}\n"
+        + "".join(f"[{name}]\n{columns}" for name in names)
+    )
+    where = source.osm_key and f"{source.osm_key} IS NOT NULL"
+
+    def read() -> Raw:
+        found = [
+            _read(shown, source, layer=_OSM_LAYERS[kind], where=where, CONFIG_FILE=str(config))
+            for kind in source.kinds
+        ]
+        attributes = pd.concat([raw.attributes for raw in found], ignore_index=True)
+        return Raw(attributes, np.concatenate([raw.geometry for raw in found]), WGS84)
+
+    return [Layer("", None, read)]
+
+
+def _shown(scratch: Path, parts: dict[str, Path]) -> Path:
+    """The first of these files, once each is in a new folder with its key for a suffix."""
+    folder = Path(tempfile.mkdtemp(dir=scratch))
+    for suffix, path in parts.items():
+        try:
+            (folder / f"layer{suffix}").symlink_to(path.resolve())
+        except OSError:  # Windows lets few users make links.
+            shutil.copyfile(path, folder / f"layer{suffix}")
+    return folder / f"layer{next(iter(parts))}"
+
+
+def _layers(path: Path, source: Source) -> list[Layer]:
+    with _plain_errors(source):
+        listed = pyogrio.list_layers(path)
+    return [
+        Layer(
+            name,
+            _KINDS.get(shape.removeprefix("Multi").split()[0]),
+            partial(_read, path, source, layer=name),
+        )
+        for name, shape in listed
+        if shape
+    ]
+
+
+def _read(path: Path, source: Source, **options: Any) -> Raw:
+    with _plain_errors(source):
+        meta, _, wkb, values = pyogrio.raw.read(
+            path, force_2d=True, datetime_as_string=True, **options
+        )
+        geometry = shapely.from_wkb(wkb, on_invalid="fix")
+    columns = dict(zip(meta["fields"], values, strict=True))
+    # GeoPackage has two entries that stand for no coordinate system.
+    crs = None if "Undefined" in str(meta["crs"])[:30] else meta["crs"]
+    return Raw(pd.DataFrame(columns, index=range(len(geometry))), geometry, crs)
+
+
+@contextmanager
+def _plain_errors(source: Source) -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            yield
+        except (DataSourceError, DataLayerError, sqlite3.Error, UnicodeError) as error:
+            cause = re.sub(r"\S*[/\\]layer\.\w+'?", "it", str(error)).split(";")[0].rstrip(".")
+            raise InputError(
+                f"{source.name} cannot be read: {cause[:200]}.\nDownload or save it again."
+            ) from None

@@ -1,0 +1,114 @@
+"""OpenStreetMap's elements and tags."""
+
+import re
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geoplan.core.errors import InputError
+from geoplan.core.geodesy import WGS84
+from geoplan.core.notes import Notes
+from geoplan.core.text import counted
+from geoplan.readers.vectors.source import Kind, Raw, Source
+
+# A closed way with one of these tags is an area.
+AREA_KEYS = (
+    "amenity",
+    "boundary",
+    "building",
+    "landuse",
+    "leisure",
+    "military",
+    "natural",
+    "power",
+)
+
+_QUOTED = r'"((?:[^"\\]|\\.)*)"'
+_TAG = re.compile(f"{_QUOTED}=>{_QUOTED}")
+
+Point = tuple[float, float]
+
+
+def with_tags(attributes: pd.DataFrame) -> pd.DataFrame:
+    """The columns, with one for each tag that GDAL packed into `other_tags`."""
+    if "other_tags" not in attributes:
+        return attributes
+    rows = [
+        {key: re.sub(r"\\(.)", r"\1", value) for key, value in _TAG.findall(str(packed))}
+        for packed in attributes["other_tags"]
+    ]
+    tags = pd.DataFrame(rows, index=attributes.index, dtype=object)
+    return attributes.drop(columns="other_tags").join(
+        tags[tags.columns.difference(attributes.columns)]
+    )
+
+
+def from_elements(elements: list[Any], source: Source, notes: Notes) -> Raw:
+    """The tagged nodes, ways and areas of an Overpass answer."""
+    try:
+        extract = _Extract(elements)
+        tagged = {
+            (element["type"], element.get("id", -at)): element
+            for at, element in enumerate(elements)
+            if element.get("tags") and (not source.osm_key or source.osm_key in element["tags"])
+        }.values()
+        shapes = [(element["tags"], extract.shape(element, source.kinds)) for element in tagged]
+        shapes = [(dict(tags), shape) for tags, shape in shapes if shape is not None]
+    except (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError):
+        raise InputError(
+            f"{source.name} has OpenStreetMap elements that cannot be read.\nDownload it again."
+        ) from None
+    if extract.incomplete and all(shape.is_empty for _, shape in shapes):
+        raise InputError(
+            f"{source.name} has ways but not the positions of their nodes."
+            '\nEnd the Overpass query with "out geom;".'
+        )
+    if extract.incomplete:
+        notes.warn(
+            f"{source.name} lacks nodes of {counted(extract.incomplete, 'way')}, of which only "
+            "the known parts were read."
+        )
+    attributes = pd.DataFrame([tags for tags, _ in shapes], dtype=object)
+    return Raw(attributes, np.array([shape for _, shape in shapes], dtype=object), WGS84)
+
+
+class _Extract:
+    """Gives elements their shapes, and counts the ways that lack nodes."""
+
+    def __init__(self, elements: list[Any]) -> None:
+        self._nodes = {e["id"]: _point(e) for e in elements if e["type"] == "node" and "lat" in e}
+        self._ways = {e.get("id"): e for e in elements if e["type"] == "way"}
+        self.incomplete = 0
+
+    def shape(self, element: dict[str, Any], kinds: tuple[Kind, ...]) -> Any:
+        """None where the element is of another kind."""
+        tags = element["tags"]
+        if centre := (element if element["type"] == "node" else element.get("center")):
+            return shapely.Point(_point(centre)) if Kind.POINT in kinds else None
+        if element["type"] == "relation":
+            if Kind.POLYGON not in kinds or tags.get("type") not in ("multipolygon", "boundary"):
+                return None
+            ways = [member for member in element["members"] if member["type"] == "way"]
+            rings = [
+                self._line(w if w.get("geometry") else self._ways.get(w["ref"], {})) for w in ways
+            ]
+            return shapely.build_area(shapely.union_all(rings))
+        line = self._line(element)
+        if line.is_closed and (tags.get("area") == "yes" or not tags.keys().isdisjoint(AREA_KEYS)):
+            return shapely.build_area(shapely.node(line)) if Kind.POLYGON in kinds else None
+        return line if Kind.LINE in kinds else None
+
+    def _line(self, way: dict[str, Any]) -> Any:
+        """A way is never drawn straight across its missing nodes."""
+        nodes, given = way.get("nodes", []), way.get("geometry")
+        points = [p and _point(p) for p in given] if given else list(map(self._nodes.get, nodes))
+        self.incomplete += None in points or not points
+        runs = [list(run) for known, run in groupby(points, key=bool) if known]
+        return shapely.MultiLineString([run for run in runs if len(run) > 1])
+
+
+def _point(node: dict[str, Any]) -> Point:
+    return float(node["lon"]), float(node["lat"])
