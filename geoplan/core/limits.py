@@ -7,3 +7,8 @@ MAX_ARCHIVE_MEMBERS = 10_000
 MAX_TABLE_BYTES = 2 * 10**9
 MAX_STUDY_BYTES = 10**6
 MAX_INTENSITIES = 12
+# All the world's track is about 2 million km.
+MAX_TRACK_KM = 3_000_000
+# Pairs of short pieces of track that lie side by side.
+MAX_TRACK_PAIRS = 40_000_000
+MAX_VECTOR_BYTES = 20 * 10**9
