@@ -1,0 +1,162 @@
+"""Hourly weather files of one place: EPW, TMY3, PVGIS, NSRDB and NASA POWER."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from pvlib import iotools
+
+from geoplan.core.errors import InputError
+from geoplan.core.notes import Notes
+from geoplan.core.weather import Record
+from geoplan.readers.power import PowerTable, power_hours
+
+_COLUMNS = {
+    "ghi": "ghi",
+    "dni": "dni",
+    "dhi": "dhi",
+    "temp_air": "air_c",
+    "wind_speed": "wind_m_s",
+}
+_HALF_HOUR = pd.Timedelta(minutes=30)
+_LEAP_YEAR, _COMMON_YEAR = 2004, 2001
+
+
+class _Parsed(NamedTuple):
+    """`to_instant` leads from a stamp to the moment that its values stand for."""
+
+    kind: str
+    values: pd.DataFrame
+    place: dict[str, Any]
+    to_instant: pd.Timedelta
+    typical: bool
+
+
+@contextmanager
+def parsing(name: str) -> Iterator[None]:
+    """Readers that trust their format fail in many ways on a file that was cut or edited."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError) as error:
+        cause = str(error).partition("\n")[0][:120]
+        raise InputError(
+            f"{name} is cut short or was edited, and cannot be read ({cause}).\nDownload it again."
+        ) from None
+
+
+def parse_weather(text: str, name: str, notes: Notes) -> Record | None:
+    """None where the text is in none of the formats."""
+    text = text.strip() + "\n"
+    head = text[:4000].lower()
+    if not head.startswith("{"):
+        text = _as_downloaded(text)
+        head = text[:4000].lower()
+    with parsing(name):
+        if head.startswith("location,"):
+            parsed = _epw(text, name, notes)
+        elif re.match(r".*\ndate \(mm/dd/yyyy\)", head):
+            values, place = iotools.read_tmy3(io.StringIO(text))
+            parsed = _Parsed("TMY3", values, place, -_HALF_HOUR, typical=True)
+        elif head.startswith("source,location id"):
+            values, place = iotools.read_nsrdb_psm4(io.StringIO(text))
+            # A typical year jumps from year to year between its months.
+            jumps = (values.index.to_series().diff().abs() > pd.Timedelta(days=300)).any()
+            parsed = _Parsed("NSRDB", values, place, pd.Timedelta(0), bool(jumps))
+        elif head.startswith("latitude (decimal degrees)") or re.match(r'{\s*"inputs"', head):
+            parsed = _pvgis(text, name)
+        else:
+            return None
+        return _record(name, parsed, notes)
+
+
+def power_record(power: PowerTable, notes: Notes) -> Record:
+    longitude, latitude = power.place()
+    place = {"longitude": longitude, "latitude": latitude}
+    parsed = _Parsed("NASA POWER", power_hours(power), place, pd.Timedelta(0), typical=False)
+    return _record(power.table.name, parsed, notes)
+
+
+def _as_downloaded(text: str) -> str:
+    """Undo what a spreadsheet does to a file that is opened and saved in it."""
+    lines = text.splitlines()
+    middle = lines[len(lines) // 2]
+    delimiter = max(";\t,", key=lambda mark: middle.count(mark) * (1 if mark == "," else 2))
+    if delimiter != ",":
+        lines = [line.replace(",", ".").replace(delimiter, ",") for line in lines]
+    return "".join(f"{line.rstrip(', ')}\n" for line in lines)
+
+
+def _epw(text: str, name: str, notes: Notes) -> _Parsed:
+    # The year column of a typical year can hold anything.
+    one_year = text.count("\n") < 8800
+    values, place = iotools.read_epw(io.StringIO(text), _LEAP_YEAR if one_year else None)
+    typical = one_year or values.index.nunique() < 8800
+    offset = re.search(r"Irradiance Time Offset \(h\):\s*(-?\d+\.?\d*)", text[:20_000])
+    if not offset:
+        return _Parsed("EPW", values, place, _HALF_HOUR, typical)
+    if place["TZ"]:
+        notes.warn(f"{name} says UTC{place['TZ']:+g}, and was read in UTC, which PVGIS writes.")
+    values.index = values.index.tz_localize(None).tz_localize("UTC")
+    # The offset counts from the end of the hour, and pvlib stamps its start.
+    return _Parsed("PVGIS EPW", values, place, pd.Timedelta(hours=1 + float(offset[1])), typical)
+
+
+def _pvgis(text: str, name: str) -> _Parsed:
+    form = "json" if text.startswith("{") else "csv"
+    if "time(UTC)" in text:
+        values, meta = iotools.read_pvgis_tmy(io.BytesIO(text.encode()), pvgis_format=form)
+        place = meta["inputs"].get("location", meta["inputs"])
+        offset_h = place.get("irradiance_time_offset", place.get("irradiance time offset", 0.5))
+        return _Parsed("PVGIS typical year", values, place, pd.Timedelta(hours=offset_h), True)
+    values, meta = iotools.read_pvgis_hourly(io.StringIO(text), pvgis_format=form)
+    slope = re.search(r'(?i)slope"?:\s*(?:{\s*"value":\s*)?(\d+\.?\d*)', text[:4000])
+    if not slope or float(slope[1]):
+        mend = "Give it as pv.profile, or download" if "P" in values else "Download"
+        raise InputError(
+            f"{name} holds the irradiance on a tilted plane, not on level ground."
+            f"\n{mend} it again with a slope of 0."
+        )
+    if "poa_global" in values:
+        values["ghi"] = values["poa_global"]
+    else:
+        values["dhi"] = values["poa_sky_diffuse"]
+        values["ghi"] = values["poa_direct"] + values["dhi"]
+    place = meta["inputs"].get("location", meta["inputs"])
+    return _Parsed("PVGIS series", values, place, pd.Timedelta(0), typical=False)
+
+
+def _record(name: str, parsed: _Parsed, notes: Notes) -> Record:
+    values = parsed.values.rename(columns=_COLUMNS)
+    if "ghi" not in values:
+        raise InputError(
+            f"{name} has no global horizontal irradiance.\nDownload it again with GHI."
+        )
+    longitude, latitude = float(parsed.place["longitude"]), float(parsed.place["latitude"])
+    if not (abs(longitude) <= 180 and abs(latitude) <= 90):
+        raise ValueError(f"its longitude is {longitude:g} and its latitude {latitude:g}")
+    if values.empty or values.index.hasnans:
+        raise ValueError("it lacks dates")
+    stamps = _in_one_year(values.index) if parsed.typical else values.index
+    values.index = (stamps + parsed.to_instant).tz_convert("UTC")
+    notes.found(
+        f"{name}: {parsed.kind} at longitude {longitude:.2f}, latitude {latitude:.2f}; "
+        f"{len(values):,} rows, read in {stamps.tz}."
+    )
+    columns = {key: values[[key]].astype(np.float32) for key in _COLUMNS.values() if key in values}
+    return Record(name, np.array([longitude]), np.array([latitude]), columns, parsed.typical)
+
+
+def _in_one_year(stamps: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    leap = ((stamps.month == 2) & (stamps.day == 29)).any()
+    parts = {part: getattr(stamps, part) for part in ("month", "day", "hour", "minute")}
+    dates = pd.to_datetime(pd.DataFrame(parts).assign(year=_LEAP_YEAR if leap else _COMMON_YEAR))
+    return pd.DatetimeIndex(dates).tz_localize(stamps.tz)
