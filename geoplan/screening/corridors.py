@@ -14,6 +14,9 @@ from geoplan.core.arrays import FloatArray
 Neighbours = list[list[int]]
 Scorer = Callable[[list[list[int]]], FloatArray]
 
+# Bounds the search: the mean number of sections, over all its runs, that one start may cost.
+_SECTIONS_PER_START = 500
+
 
 def neighbours_of(section_ids: Sequence[str], links: pd.DataFrame) -> Neighbours:
     """Links to sections that are not listed are left out."""
@@ -55,11 +58,7 @@ def best_runs(
     """The best run of `run_km`, then the best of what is left, and so on; last, the remnants."""
     free, chosen = set(rows), []
     while free:
-        found = [
-            run
-            for start in sorted(free)
-            for run in _runs(start, free, length_km, neighbours, run_km)
-        ]
+        found = list(_candidates(free, length_km, neighbours, run_km))
         runs = [run for run, whole in found if whole]
         if runs:
             merit = list(score(runs))
@@ -71,6 +70,17 @@ def best_runs(
                 free.difference_update(run)
                 chosen.append(_forwards(run))
     return chosen
+
+
+def _candidates(
+    free: set[int], length_km: Sequence[float], neighbours: Neighbours, run_km: float
+) -> Iterator[tuple[list[int], bool]]:
+    """The runs from every section; where long runs fan out widely, from every few sections."""
+    starts, at = sorted(free), 0
+    while at < len(starts):
+        found = list(_runs(starts[at], free, length_km, neighbours, run_km))
+        yield from found
+        at += 1 + sum(len(run) for run, _ in found) // _SECTIONS_PER_START
 
 
 def _runs(
