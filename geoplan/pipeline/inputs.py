@@ -8,8 +8,10 @@ from geoplan.core.errors import InputError
 from geoplan.core.limits import MAX_SECTIONS
 from geoplan.core.network import Network
 from geoplan.core.notes import Notes
-from geoplan.pipeline import demand, network, solar, tariff
+from geoplan.core.traffic import Traffic
+from geoplan.pipeline import cooptimization, demand, network, solar, tariff
 from geoplan.pipeline.provenance import Provenance
+from geoplan.solar.site import Site
 from geoplan.study import Study
 
 DEFAULT_YEAR = 2025
@@ -29,9 +31,9 @@ class Inputs:
 
     network: Network
     year: int
-    sites: Sequence[Any]
-    traffic: Sequence[Any]
-    tariff: Any
+    sites: Sequence[Site]
+    traffic: Sequence[Traffic]
+    tariff: tariff.Tariff
     dc_lines: Sequence[Any]
     solar_key: str
     demand_key: str
@@ -89,6 +91,11 @@ def read_inputs(
         lambda own: demand.read_traffic(study, railway, year, own),
         demand_key,
     )
+    if "cooptimization" in study.models:
+        try:
+            cooptimization.named_sections(study, railway.sections)
+        except InputError as error:
+            errors.append(str(error))
     dc_lines: Sequence[Any] | None = []
     if traffic is not None and "wayside" in study.models:
         from geoplan.pipeline import wayside
@@ -97,7 +104,7 @@ def read_inputs(
             "Reading the DC lines",
             lambda own: wayside.read_lines(study, railway, traffic, year, own),
         )
-    if errors or sites is None or traffic is None or dc_lines is None:
+    if errors or sites is None or traffic is None or prices is None or dc_lines is None:
         raise InputError("\n\n".join(dict.fromkeys(errors)))
     return Inputs(railway, year, sites, traffic, prices, dc_lines, solar_key, demand_key)
 
