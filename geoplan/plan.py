@@ -45,7 +45,7 @@ class Plan:
     tables: dict[str, pd.DataFrame]
 
     def __post_init__(self) -> None:
-        tables = {name: _empty_layer(name) for name in LAYERS} | self.tables
+        tables = {name: gpd.GeoDataFrame(geometry=[]) for name in LAYERS} | self.tables
         object.__setattr__(self, "tables", {name: _typed(name, tables[name]) for name in tables})
 
     @property
@@ -174,14 +174,13 @@ def _read_tables(path: Path) -> dict[str, pd.DataFrame]:
         raise InputError(f"{path} cannot be read ({error}).\n{_RUN_AGAIN}") from None
 
 
-def _empty_layer(name: str) -> gpd.GeoDataFrame:
-    return gpd.GeoDataFrame({key: [] for key in TABLES[name].keys}, geometry=[], crs=CRS)
-
-
 def _typed(name: str, table: pd.DataFrame) -> pd.DataFrame:
     """The table as it comes back from a GeoPackage, so that a fresh and a reopened plan agree."""
     columns = declared(name)
     table = table.reset_index(drop=True)
+    if table.empty:
+        # Even a table with no rows can be filtered by its keys.
+        table = table.reindex(columns=list(dict.fromkeys([*TABLES[name].keys, *table.columns])))
     values = pd.DataFrame(
         {
             key: _as_declared(table[key], columns[key]) if key in columns else table[key]
