@@ -3,42 +3,133 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
+from geoplan.core.arrays import FloatArray
+from geoplan.core.errors import InputError
 from geoplan.core.geodesy import points_along
 from geoplan.core.network import Network
 from geoplan.core.notes import Notes
 from geoplan.core.pv import SectionPv
-from geoplan.pipeline.sunshine import Places, read_sunshine
-from geoplan.solar.layouts import Room, bearing_shares
+from geoplan.core.text import first_few
+from geoplan.pipeline.sunshine import Places, read_sunshine, span
+from geoplan.readers.netcdf import times_of
+from geoplan.readers.pv_profile import read_profile
+from geoplan.readers.sun_files import open_sun_files
+from geoplan.readers.vectors import Kind, Source, read_vectors
+from geoplan.readers.years import natural_year, onto_year
+from geoplan.solar import profiles, roofs
+from geoplan.solar.layouts import Room, assets, bearing_shares
+from geoplan.solar.records import filled
 from geoplan.solar.site import Site, section_pv
 from geoplan.study import Study
 
 _STEP_KM = 0.5
+_MODEL_KEYS = ("tilt_deg", "orientation", "losses", "dc_ac_ratio", "model")
 
 
 def series_year(study: Study) -> int | None:
-    return None
+    """The year of the PV profile, else of the hourly weather. A typical year has none."""
+    pv, solar = study.pv, study.solar
+    try:
+        if pv.profile:
+            profile = read_profile(pv.profile, pv.profile_column, study.tables, Notes())
+            times = [] if profile.typical else [profile.values.index]
+        else:
+            with open_sun_files(solar.weather or solar.irradiance_files, solar, Notes()) as files:
+                times = [times_of(cube.light) for cube in files.cubes]
+                times += [each.values["ghi"].index for each in files.records if not each.typical]
+    except InputError:
+        # `read_sites` meets the same error, and reports it.
+        return None
+    return natural_year(times[0].tz_localize(None).tz_localize("UTC")) if times else None
 
 
 def read_sites(study: Study, network: Network, year: int, notes: Notes) -> list[Site]:
     sections = network.sections
     longitude, latitude = (sections[key].to_numpy(np.float64) for key in ("longitude", "latitude"))
     places = Places(points_along(sections.geometry.values, _STEP_KM), longitude, latitude)
-    sun = read_sunshine(study.solar, places, year, notes)
-    bearings = bearing_shares(places.points, len(sections))
-    return [
-        Site(
-            float(longitude[at]),
-            float(latitude[at]),
-            year,
-            sun.ghi_kwh_m2[at],
-            sun.air_c[at],
-            Room(float(latitude[at]), float(usable_km), bearings[at]),
-            sun.weather[at],
-        )
-        for at, usable_km in enumerate(sections["usable_km"])
-    ]
+    sun = read_sunshine(study.solar, places, year, notes, classes_only=bool(study.pv.profile))
+    profile = _profile(study, sections, year, notes)
+    rooms = _rooms(study, sections, places, notes)
+    if profile is None:
+        _report_model(study, rooms, notes)
+    each = zip(longitude, latitude, sun.ghi_kwh_m2, sun.air_c, rooms, sun.weather, strict=True)
+    return [Site(year, *values, profile) for values in each]
 
 
 def pv_output(study: Study, sites: Sequence[Site]) -> list[SectionPv]:
     return [section_pv(site, study.pv, study.seed) for site in sites]
+
+
+def _rooms(study: Study, sections: pd.DataFrame, places: Places, notes: Notes) -> list[Room]:
+    pv, none = study.pv, [None] * len(sections)
+    stations: FloatArray | list[None] = none
+    trains: FloatArray | list[None] = none
+    if pv.capacity_kwp is not None:
+        unused = ("intensity", "tunnel", "trackside", "station_roof", "train_roof")
+        _report_unused(study, unused, "pv.capacity_kwp fixes the size", notes)
+    else:
+        if (roof := pv.station_roof).polygons:
+            source = Source(
+                *(roof.polygons, "station roofs", (Kind.POLYGON,), study.tables),
+                *(roof.layer, "pv.station_roof.layer", roof.crs, "pv.station_roof.crs"),
+                fallback_crs=study.network.crs,
+                osm_key="building",
+            )
+            polygons = read_vectors(source, notes).geometry
+            stations = roofs.station_roofs_m2(
+                polygons, sections.geometry.values, source.name, notes
+            )
+        if pv.train_roof.trains:
+            electrified = sections["electrified"].to_numpy(bool)
+            trains = roofs.train_roofs_m2(pv.train_roof, places.section_km, electrified, notes)
+    bearings = bearing_shares(places.points, len(sections))
+    each = zip(places.latitude, sections["usable_km"], bearings, stations, trains, strict=True)
+    return [Room(*values) for values in each]
+
+
+def _profile(study: Study, sections: pd.DataFrame, year: int, notes: Notes) -> FloatArray | None:
+    pv = study.pv
+    if not pv.profile:
+        _report_unused(study, ("profile_kwp", "profile_column"), "there is no pv.profile", notes)
+        return None
+    _report_unused(study, _MODEL_KEYS, "pv.profile gives the output", notes)
+    profile = read_profile(pv.profile, pv.profile_column, study.tables, notes)
+    name, zone = profile.name, study.timezone or sections["timezone"].mode()[0]
+    values = profiles.in_utc(profile.values, zone, name, notes)
+    hourly = values.groupby(values.index.floor("h")).mean()
+    longitude = float(np.quantile(sections["longitude"], 0.5, method="nearest"))
+    if late_h := profiles.hours_late(hourly, longitude):
+        guessed = profile.values.index.tz is None and study.timezone is None
+        hourly = hourly.shift(-late_h if guessed else 0, freq="h")
+        notes.warn(
+            f"{name} runs {abs(late_h)} h {'late' if late_h > 0 else 'early'} by the sun's clock "
+            f"at the lines. {'It was shifted to correct that' if guessed else 'Check its times'}."
+        )
+    hours = onto_year(hourly.to_frame(), year, name, Notes() if profile.typical else notes)
+    whole = filled(hours.iloc[:, 0].to_numpy(np.float64), name, "output", notes)
+    if pv.profile_kwp and profile.kwp and pv.profile_kwp != profile.kwp:
+        raise InputError(
+            f"{name} says that it is for {profile.kwp:,g} kWp, and pv.profile_kwp is "
+            f"{pv.profile_kwp:,g}.\nLeave that key out; the size to build is pv.capacity_kwp."
+        )
+    output = profiles.per_kwp(whole, profile.kw, profile.kwp or pv.profile_kwp, name, notes)
+    notes.found(f"{name}: {profile.column!r} gives {output.sum():,.0f} kWh per kWp in {year}.")
+    if np.ptp(sections["longitude"]) > 15 or np.ptp(sections["latitude"]) > 5:
+        notes.warn(f"Every section takes the output of {name}, though they lie far apart.")
+    return output
+
+
+def _report_unused(study: Study, keys: Sequence[str], because: str, notes: Notes) -> None:
+    defaults = type(study.pv)()
+    if unused := [f"pv.{key}" for key in keys if getattr(study.pv, key) != getattr(defaults, key)]:
+        notes.warn(f"Not used, because {because}: {first_few(unused, len(unused))}.")
+
+
+def _report_model(study: Study, rooms: Sequence[Room], notes: Notes) -> None:
+    for same in zip(*(assets(study.pv, room) for room in rooms), strict=True):
+        tilts = np.array([asset.planes[0].tilt_deg for asset in same])
+        notes.found(f"PV ({same[0].kind.replace('_', ' ')}) is tilted by {span(tilts, '.0f')}°.")
+    if study.pv.model == "noon-angle":
+        notes.warn("The noon-angle model treats all light as the noon beam, and overstates yield.")

@@ -62,10 +62,15 @@ class Places:
         return climate.by_month(annual_kwh_m2, self.longitude, self.latitude)
 
 
-def read_sunshine(solar: SolarSettings, places: Places, year: int, notes: Notes) -> Sunshine:
-    """Totals come from `irradiance` and hours from `weather`; either serves for both."""
+def read_sunshine(
+    solar: SolarSettings, places: Places, year: int, notes: Notes, *, classes_only: bool
+) -> Sunshine:
+    """Totals come from `irradiance` and hours from `weather`; either serves for both.
+
+    With `classes_only`, the PV output will not depend on the result.
+    """
     air_c = _air_c(solar, places, notes)
-    annual, months, hours = _read(_paths(solar.irradiance), solar, places, year, air_c, notes)
+    annual, months, hours = _read(solar.irradiance_files, solar, places, year, air_c, notes)
     if isinstance(solar.irradiance, float):
         bounds = places.bounds(places.points.length_km)
         units.require_possible("solar.irradiance", solar.irradiance, bounds)
@@ -88,15 +93,13 @@ def read_sunshine(solar: SolarSettings, places: Places, year: int, notes: Notes)
         if solar.temperature is None:
             air_c = np.array([records.monthly_air_c(each) for each in hours])
     elif months is None:
-        months = places.by_month(_built_in(places, notes) if annual is None else annual)
+        months = places.by_month(
+            _built_in(places, classes_only, notes) if annual is None else annual
+        )
     if not hours:
         notes.credit(climate.CREDIT)
     _report_totals(months.sum(axis=1), places, notes)
     return Sunshine(months, air_c, hours or [None] * len(months))
-
-
-def _paths(value: float | tuple[Path, ...] | None) -> tuple[Path, ...]:
-    return value if isinstance(value, tuple) else ()
 
 
 def _names(paths: Sequence[Path]) -> str:
@@ -170,10 +173,11 @@ def _covering(
     return whole.values
 
 
-def _built_in(places: Places, notes: Notes) -> FloatArray:
+def _built_in(places: Places, classes_only: bool, notes: Notes) -> FloatArray:
+    subject = "the solar classes rest" if classes_only else "the plan rests"
     notes.warn(
-        "No irradiance was given, so the plan rests on the built-in climate. Its annual totals are "
-        f"typically {climate.USUAL_ERROR:.0%} from the Global Solar Atlas, and in one place of ten "
+        f"No irradiance was given, so {subject} on the built-in climate. Its annual totals are on "
+        f"average {climate.USUAL_ERROR:.1%} from the Global Solar Atlas, and in one place of ten "
         f"more than {climate.RARE_ERROR:.0%}. For better figures, give solar.irradiance."
     )
     if (sea_km := places.points.length_km[places.climate.at_sea].sum()) > 0:

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 import rasterio
 from pyproj import CRS
-from pyproj.exceptions import CRSError
 from rasterio.enums import MaskFlags
 from rasterio.errors import RasterioError
 from rasterio.windows import Window
@@ -24,6 +23,7 @@ from geoplan.core.notes import Notes
 from geoplan.core.text import first_few, plain
 from geoplan.readers.grids import Grid
 from geoplan.readers.stamps import MONTH_OF_NAME
+from geoplan.readers.vectors.crs import parse_crs
 
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _GDAL_CACHE_BYTES = 64 * 2**20
@@ -106,20 +106,15 @@ def _damaged(path: Path, error: BaseException) -> InputError:
 
 
 def _crs(raster: Any, name: str, asked: str | None, notes: Notes) -> CRS:
-    own = CRS.from_wkt(raster.crs.to_wkt()) if raster.crs else None
+    own = None
+    if raster.crs and (raster.crs.is_geographic or raster.crs.is_projected):
+        own = parse_crs(raster.crs.to_wkt(), name)
     if asked:
-        try:
-            crs = CRS.from_user_input(asked)
-        except CRSError:
-            crs = None
-        if crs is None or not (crs.is_geographic or crs.is_projected):
-            raise InputError(
-                f'solar.crs = "{asked}" is not a coordinate system.\nWrite it like "EPSG:31467".'
-            )
+        crs = parse_crs(asked, "solar.crs")
         if own and not own.equals(crs, ignore_axis_order=True):
             notes.warn(f"{name} states {own.name}, and was read in {crs.name} as solar.crs says.")
         return crs
-    if own and (own.is_geographic or own.is_projected):
+    if own:
         return own
     west, south, east, north = raster.bounds
     if west >= -182 and east <= 362 and max(abs(south), abs(north)) <= 92:

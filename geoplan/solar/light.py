@@ -13,6 +13,8 @@ from geoplan.solar.layouts import Plane
 from geoplan.solar.sun import sun_at
 
 ALBEDO = 0.2
+# The refractive index of the anti-reflective coating on PVWatts 8's modules.
+COATING_INDEX = 1.3
 # The middle of the bright band along the horizon in Perez's sky.
 _HORIZON_BAND_DEG = 3.25
 
@@ -88,5 +90,5 @@ def _glass() -> tuple[FloatArray, float]:
     For the sky, the second changes by less than 0.02 from a level to an upright module.
     """
     cosine = np.linspace(0, 1, 1001)
-    passed = iam.physical(np.degrees(np.arccos(cosine)))
+    passed = iam.physical(np.degrees(np.arccos(cosine)), n_ar=COATING_INDEX)
     return passed, float(np.average(passed, weights=cosine))

@@ -14,7 +14,7 @@ from geoplan.study.solar import PvSettings
 # The standard module and the inverter of PVWatts 8, on an open rack.
 POWER_PER_K = -0.0037
 INVERTER_EFFICIENCY = 0.96
-OPEN_RACK = temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"]["open_rack_glass_glass"]
+OPEN_RACK = temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"]["open_rack_glass_polymer"]
 # Where the weather has no wind; at a height of 10 m.
 WIND_M_S = 2.0
 

@@ -21,9 +21,9 @@ class Site:
     Its hours come from `profile_kw_per_kwp`, else from `weather`, else they are drawn.
     """
 
+    year: int
     longitude: float
     latitude: float
-    year: int
     ghi_kwh_m2: FloatArray
     air_c: FloatArray
     room: Room

@@ -83,6 +83,10 @@ class SolarSettings(Settings):
         "nearest, scaled to `irradiance` if that is given.",
     )
 
+    @property
+    def irradiance_files(self) -> tuple[Path, ...]:
+        return self.irradiance if isinstance(self.irradiance, tuple) else ()
+
 
 class LayoutSettings(Settings):
     """How one asset's modules stand, where it differs from the `pv` table."""
