@@ -34,6 +34,8 @@ def screen(study: Study, tables: dict[str, pd.DataFrame]) -> Results:
     }
     if len(tables.get("regions", ())):
         results["regions"] = _regions(scenarios, tables["regions"], tables["region_lengths"])
+    elif "regions" in tables:
+        results["regions"] = tables["regions"].assign(intensity=0.0)
     gains = {intensity: each.gain for intensity, each in screened.items()}
     leading = _leading(gains, study.screening.intensity)
     summary = {"screening": {"intensity": leading, **screened[leading].method}}
