@@ -12,16 +12,9 @@ import numpy as np
 
 from geoplan.core.arrays import FloatArray, compiled
 from geoplan.sizing.dispatch import Dispatch, Flows, Residual, run_store
-from geoplan.sizing.exchange.moves import (
-    CELL,
-    LANE,
-    NODE,
-    TRAFFIC,
-    Terms,
-    find_reserves,
-    share_pass,
-)
+from geoplan.sizing.exchange.moves import CELL, LANE, NODE, TRAFFIC, Grid, Terms
 from geoplan.sizing.exchange.routes import Links, Records, find_routes
+from geoplan.sizing.exchange.sweeps import Pass, place_surplus, share_stores
 
 # Each pass admits the losses of this many typical links, without and then with a store on the way.
 _HOPS = (1.5, 2.5, 4.5)
@@ -83,9 +76,9 @@ def share(
     for section, year in enumerate(alone):
         if section == 0:
             hours = len(year.stored_kwh)
-            cells, stored_kwh = np.empty((hours, sections), CELL), np.empty((sections, hours), "f4")
+            cells = np.empty((hours, sections), CELL)
             terms = Terms(*year.store[2:], float(price_per_kwh), float(feed_in_per_kwh))
-        cells[:, section], stored_kwh[section] = _cells(year), year.stored_kwh
+        cells[:, section] = _cells(year)
         usable_kwh, power_kw = year.store.usable_kwh, year.store.power_kw
         nodes["usable_kwh"][section] = usable_kwh
         nodes["charge_limit_kw"][section] = min(power_kw, usable_kwh / terms.charge_efficiency)
@@ -93,19 +86,14 @@ def share(
             power_kw, usable_kwh * terms.discharge_efficiency
         )
 
-    # The year is cut where least has to be carried over. There each store starts with no more than
-    # it has and needs, and must end with as much, so no energy comes from nowhere.
-    first_hour = _hour_of_plenty(cells, nodes, terms)
-    find_reserves(cells, nodes, terms, first_hour)
-    nodes["first_kwh"] = np.minimum(stored_kwh[:, first_hour - 1], nodes["level_kwh"])
-    del stored_kwh
-
     lanes = np.zeros(2 * len(rating_kw), LANE)
     lanes["efficiency"], lanes["rating_kw"] = links.efficiency.repeat(2), rating_kw.repeat(2)
     traffic = np.zeros((hours, len(lanes)), TRAFFIC)
     routes = find_routes(sections, links)
-    for above, least in pairwise([np.inf, *_thresholds(links, routes, terms)]):
-        share_pass(cells, nodes, traffic, lanes, routes, terms, first_hour, (least, above))
+    grid = Grid(cells, nodes, traffic, lanes, routes)
+    for this in _passes(_thresholds(links, routes, terms), hours):
+        place_surplus(grid, terms, this)
+        share_stores(grid, terms, this)
     return Shared(cells, nodes, traffic.reshape(hours, -1, 2))
 
 
@@ -119,16 +107,13 @@ def _thresholds(links: Links, routes: Records, terms: Terms) -> list[float]:
     return [float(edges[at - 1]) for at in admitted[::-1] if at]
 
 
-def _hour_of_plenty(cells: Records, nodes: Records, terms: Terms) -> int:
-    """The hour before which one store for all the sections would need the least reserve."""
-    pooled, store = np.zeros((len(cells), 1), CELL), np.zeros(1, NODE)
-    for name in ("chargeable_kw", "dischargeable_kw"):
-        pooled[name] = cells[name].sum(axis=1, keepdims=True)
-    store["usable_kwh"] = nodes["usable_kwh"].sum()
-    for _ in range(2):
-        find_reserves(pooled, store, terms, 0)
-        store["first_kwh"] = store["level_kwh"]
-    return int(pooled["reserve_kwh"].argmin() + 1) % len(cells)
+def _passes(thresholds: list[float], hours: int) -> list[Pass]:
+    """The last two passes are alike. Each cuts the year elsewhere, and mends the cut before."""
+    bands = list(pairwise([np.inf, *thresholds, thresholds[-1]]))
+    return [
+        Pass(at * hours // len(bands), least, before, lends=at == len(bands) - 2)
+        for at, (before, least) in enumerate(bands)
+    ]
 
 
 def _cells(year: Dispatch) -> Records:
@@ -136,6 +121,7 @@ def _cells(year: Dispatch) -> Records:
     cells = np.zeros(len(year.stored_kwh), CELL)
     cells["surplus_kw"] = residual.spare_pv_kw + residual.spare_braking_kw
     cells["deficit_kw"] = residual.deficit_kw
+    cells["swept_kwh"] = np.roll(year.stored_kwh, 1)
     cells["surplus_duty"], cells["deficit_duty"] = _duties(residual)
     # What a small store cannot cycle within the hour is beyond it, as if above its power.
     in_kwh = year.chargeable_kw * store.charge_efficiency
