@@ -47,11 +47,12 @@ def classify(values: Any, column: Column, currency: str, dark_is_low: bool = Fal
         return Classes("", (0.5,), ("no", "yes"), (ZERO_COLOUR, RAMP[-2]))
     has_zero = len(numbers) > 0 and abs(numbers.min()) < _DUST
     rest = numbers[numbers >= _DUST] if has_zero else numbers
-    edges = _round_edges(rest, finest=1 if column.format == "integer" else 0)
     divisor, unit = scaled_unit(column, currency, np.median(rest) if len(rest) else 0)
     if column.format == "integer":
         # "1 to 5" ends with 5.
-        edges = [edge + 0.5 for edge in edges if edge < rest.max()]
+        edges = [edge + 0.5 for edge in _round_edges(rest - 0.5, finest=1) if edge % 1 == 0]
+    else:
+        edges = _round_edges(rest, finest=0)
     labels = _labels(edges, rest, column, divisor)
     colours = _colours(len(labels))[:: -1 if dark_is_low else 1]
     if has_zero:

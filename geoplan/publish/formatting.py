@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -52,6 +53,12 @@ def shown(value: Any, column: Column) -> str:
 def unit(column: Column, currency: str) -> str:
     """The column's unit in the plan's currency."""
     return column.unit.replace("{currency}", currency)
+
+
+def yearly(column: Column) -> Column:
+    """A column of a table by year, with the unit of an energy spelt out as "MWh a year"."""
+    is_energy = column.unit in ("MWh", "kWh/m²")
+    return replace(column, unit=f"{column.unit} a year") if is_energy else column
 
 
 def heading(column: Column, currency: str) -> str:

@@ -6,20 +6,39 @@ from geoplan.columns import declared
 from geoplan.columns.declare import Column
 from geoplan.plan import Plan
 from geoplan.publish.classes import Classes, classify
+from geoplan.publish.formatting import yearly
 
 # How many of the best corridors are pointed out.
 LEADERS = 5
 
+# Each with what it means, for a reader who has no manual.
 _GROUPS = {
-    "What to build": ("payback_years", "rank", "in_budget", "npv", "build_pv_kwp"),
-    "Sun, PV and load": ("ghi_kwh_m2", "pv_kwp", "pv_mwh", "load_mwh"),
-    "Self-sufficiency": ("self_sufficiency", "exchange_self_sufficiency"),
-    "Storage, by each model": (
-        "storage_kwh",
-        "export_limit_storage_kwh",
-        "coopt_battery_kwh",
-        "coopt_supercap_kwh",
-    ),
+    "What to build": {
+        "payback_years": "Of what is recommended: its cost ÷ its yearly saving.",
+        "rank": "Of the corridor that the section belongs to. 1 is the place to start.",
+        "in_budget": "The sections that give the most for the budget.",
+        "npv": "Of what is recommended: its discounted savings less its cost.",
+        "build_pv_kwp": "The PV that is recommended. More may fit than pays.",
+    },
+    "Sun, PV and load": {
+        "ghi_kwh_m2": "The sunshine on level ground.",
+        "pv_kwp": "All the PV that fits in the section, whether it pays or not.",
+        "pv_mwh": "From all the PV that fits in the section.",
+        "load_mwh": "What the trains draw at the section's substation.",
+    },
+    "Self-sufficiency": {
+        "self_sufficiency": "The share of the load not bought from the grid, if all the PV that "
+        "fits and the storage for self-sufficiency were built.",
+        "exchange_self_sufficiency": "The share of the load not bought from the grid, if all the "
+        "PV that fits and its storage were built, and neighbours shared where a link pays.",
+    },
+    "Storage, by each model": {
+        "storage_kwh": "To live on all the PV that fits. It is not sized to pay.",
+        "export_limit_storage_kwh": "The least that keeps all the PV that fits within the limit "
+        "on export. It is not sized to pay.",
+        "coopt_battery_kwh": "Sized together with the PV, against the bill and the peak.",
+        "coopt_supercap_kwh": "Sized together with the PV, against the bill and the peak.",
+    },
 }
 _BEST_WHEN_LOW = ("payback_years", "rank")
 _WHEN_EMPTY = {
@@ -35,6 +54,7 @@ class Indicator:
 
     column: Column
     group: str
+    meaning: str
     classes: Classes
     when_empty: str
 
@@ -44,13 +64,14 @@ def indicators(plan: Plan) -> dict[str, Indicator]:
     columns, currency = declared("sections"), plan.summary["currency"]
     return {
         name: Indicator(
-            columns[name],
+            yearly(columns[name]),
             group,
-            classify(plan.sections[name], columns[name], currency, name in _BEST_WHEN_LOW),
+            meaning,
+            classify(plan.sections[name], yearly(columns[name]), currency, name in _BEST_WHEN_LOW),
             _WHEN_EMPTY.get(name, "no figure"),
         )
-        for group, names in _GROUPS.items()
-        for name in names
+        for group, meanings in _GROUPS.items()
+        for name, meaning in meanings.items()
         if name in plan.sections
     }
 
@@ -62,7 +83,11 @@ def opening_intensity(plan: Plan) -> float:
 
 
 def opening_indicator(plan: Plan) -> str:
-    """Payback where something pays, else the PV that fits."""
-    sections = plan.sections[plan.sections["intensity"] == opening_intensity(plan)]
-    pays = "payback_years" in sections and sections["payback_years"].notna().any()
-    return "payback_years" if pays else "pv_kwp"
+    """Where something pays, the payback, or the rank if that tells more. Else the PV that fits."""
+    sections = plan.sections
+    opening = sections[sections["intensity"] == opening_intensity(plan)]
+    if "payback_years" not in sections or opening["payback_years"].isna().all():
+        return "pv_kwp"
+    classes = classify(sections["payback_years"], declared("sections")["payback_years"], "")
+    is_alike = len(set(classes.of(opening["payback_years"]))) == 1
+    return "rank" if is_alike and opening["rank"].nunique() > 1 else "payback_years"

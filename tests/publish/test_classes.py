@@ -40,6 +40,11 @@ def test_each_rank_lies_within_the_label_of_its_class(last):
         assert low <= rank <= high
 
 
+def test_a_few_ranks_have_a_class_each():
+    ranks = classify([1, 1, 2, 3], Column("x", "X", format="integer"), "EUR")
+    assert ranks.labels == ("1", "2", "3")
+
+
 def test_limits_are_round_and_an_outlier_does_not_flatten_them():
     classes = classify([*np.linspace(1010, 1690, 200), 1e6], Column("x", "X", "km"), "EUR")
     assert classes.edges == (1100, 1200, 1300, 1400, 1500, 1600)

@@ -184,6 +184,11 @@ def test_search_passes_over_case_and_accents_and_says_when_nothing_matches(page)
     assert page.inner_text("#matches") == "Nothing has that name"
 
 
+def test_a_town_leads_to_its_nearest_section(page):
+    search(page, "Grenoble")  # At 5.7° E, in the fifth step of 0.6° from 3° E.
+    assert page.inner_text("#card-place").startswith("S04")
+
+
 def test_a_leading_corridor_opens_its_card_and_leads_to_its_sections(page, made_up):
     page.click("#corridors button >> nth=1")
     corridor = made_up.corridors.query("rank == 2 and intensity == 0.1").iloc[0]

@@ -14,7 +14,8 @@ from geoplan.columns.declare import INTENSITY
 from geoplan.columns.totals import totals_by
 from geoplan.core.text import counted
 from geoplan.plan import Plan
-from geoplan.publish.formatting import percent, quantity
+from geoplan.publish import coastline, towns
+from geoplan.publish.formatting import percent, quantity, yearly
 from geoplan.publish.indicators import LEADERS, indicators, opening_indicator, opening_intensity
 from geoplan.publish.map import figures
 from geoplan.publish.map.overview import chosen_schemes, overview, verdicts
@@ -42,6 +43,8 @@ def map_content(plan: Plan) -> dict[str, Any]:
         "totals": [overview(plan, intensity) for intensity in features.intensities],
         "bounds": features.sheet.bounds,
         "land": features.sheet.land(),
+        "towns": features.sheet.towns(),
+        "credit": f"{coastline.CREDIT} · {towns.CREDIT}",
         "tiles": settings.get("tiles")
         and {"url": settings["tiles"], "credit": settings.get("tiles_credit", "")},
         "excluded": features.sheet.shapes(excluded),
@@ -132,7 +135,9 @@ class _Features:
         share = net_mwh / largest_mwh
         return {
             "names": [f"{self.names[first]} to {self.names[second]}" for first, second in pairs],
-            "largest": quantity(largest_mwh, declared("links")["forward_mwh"], self.currency),
+            "largest": quantity(
+                largest_mwh, yearly(declared("links")["forward_mwh"]), self.currency
+            ),
             "sections": pairs,
             "flow": np.where(carries, share.round(3).astype(object), np.array(None)).tolist(),
             "groups": self._card("links", frames),
@@ -146,16 +151,15 @@ class _Features:
         table = table.sort_values("rank", kind="stable", ignore_index=True)
         level = [self.intensities.index(intensity) for intensity in table["intensity"]]
         members = [frame.groupby("corridor").indices for frame in self.frames]
+        numbers = [members[at][name] for at, name in zip(level, table["corridor"], strict=True)]
         builds = table["investment"] > 0 if "investment" in table else True
         return {
             "names": table["corridor"].tolist(),
             "about": [self._corridor_in_brief(row) for row in table.to_dict("records")],
             "ranks": table["rank"].tolist(),
             "intensity": level,
-            "sections": [
-                members[at][name].tolist()
-                for at, name in zip(level, table["corridor"], strict=True)
-            ],
+            "sections": [each.tolist() for each in numbers],
+            "places": [self.sheet.middle(each) for each in numbers],
             "leaders": [
                 table.index[builds & (table["intensity"] == intensity)][:LEADERS].tolist()
                 for intensity in self.intensities

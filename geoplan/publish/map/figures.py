@@ -9,20 +9,22 @@ import pandas as pd
 from geoplan.columns import cooptimization, declared, demand, network, screening, solar
 from geoplan.columns.declare import Column
 from geoplan.publish.classes import EMPTY_COLOUR
-from geoplan.publish.formatting import number, shown, unit
+from geoplan.publish.formatting import number, shown, unit, yearly
 from geoplan.publish.indicators import Indicator
 
-# The groups of a section's card, each by the first of its columns.
+_ALL_PV = "A model, not the advice: all the PV that fits, "
+
+# The groups of a section's card, each by the first of its columns: a title and a note.
 _GROUP_STARTS = {
-    "recommended": "What to build",
-    **{column.name: "Ranking" for column in screening.SECTIONS[:1]},
-    **{column.name: "Sun and PV" for column in solar.SECTIONS[:1]},
-    **{column.name: "Load" for column in demand.SECTIONS[:1]},
-    "storage_kwh": "Storage for self-sufficiency",
-    "export_limit_status": "Storage for the export limit",
-    "exchange_in_mwh": "Exchange with neighbours",
-    **{column.name: "Co-optimisation" for column in cooptimization.SECTIONS[:1]},
-    network.SECTIONS[0].name: "Route",
+    "recommended": ("What to build", ""),
+    screening.SECTIONS[0].name: ("Ranking", ""),
+    solar.SECTIONS[0].name: ("Sun, and the PV that fits", ""),
+    demand.SECTIONS[0].name: ("Load", ""),
+    "storage_kwh": ("Storage for self-sufficiency", _ALL_PV + "with a store to use it."),
+    "export_limit_status": ("Storage for the export limit", _ALL_PV + "kept off the grid."),
+    "exchange_in_mwh": ("Exchange with neighbours", _ALL_PV + "shared over links that pay."),
+    cooptimization.SECTIONS[0].name: ("Co-optimisation", "PV and storage, sized together."),
+    network.SECTIONS[0].name: ("Route", ""),
 }
 
 Frames = Sequence[pd.DataFrame]
@@ -39,7 +41,7 @@ def card_group(title: str, columns: Iterable[Column], frames: Frames, currency: 
         {
             "name": column.name,
             "label": column.label,
-            "unit": unit(column, currency),
+            "unit": unit(yearly(column), currency),
             "about": column.description,
             "values": once_if_alike([_cells(frame[column.name], column) for frame in frames]),
         }
@@ -56,13 +58,17 @@ def _cells(values: pd.Series, column: Column) -> list[str | None]:
 
 def section_groups(frames: Frames, currency: str) -> list[Any]:
     """Every column of `sections.csv` but the keys, under the model that it comes from."""
-    groups: dict[str, list[Column]] = {title: [] for title in _GROUP_STARTS.values()}
-    title = None
+    groups: dict[str, list[Column]] = {first: [] for first in _GROUP_STARTS}
+    group: list[Column] = []
     for name, column in declared("sections").items():
-        title = _GROUP_STARTS.get(name, title)
-        if title and name in frames[0]:
-            groups[title].append(column)
-    return [card_group(title, group, frames, currency) for title, group in groups.items() if group]
+        group = groups.get(name, group)
+        if name in frames[0]:
+            group.append(column)
+    return [
+        card_group(title, groups[first], frames, currency) | {"note": note}
+        for first, (title, note) in _GROUP_STARTS.items()
+        if groups[first]
+    ]
 
 
 def legend(indicator: Indicator, frames: Frames) -> dict[str, Any]:
@@ -78,7 +84,7 @@ def legend(indicator: Indicator, frames: Frames) -> dict[str, Any]:
     return {
         "name": column.name,
         "label": column.label,
-        "about": column.description,
+        "about": indicator.meaning,
         "group": indicator.group,
         "unit": classes.unit,
         "classes": [

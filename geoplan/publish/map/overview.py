@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from geoplan.columns import declared
+from geoplan.columns.declare import Column
 from geoplan.plan import Plan
-from geoplan.publish.formatting import percent, quantity
+from geoplan.publish.formatting import percent, quantity, yearly
 
 _POTENTIAL = ("pv_kwp", "pv_mwh", "load_mwh", "length_km")
 _TO_BUILD = (
@@ -30,7 +31,7 @@ _VERDICTS = {
 
 def verdicts(frames: Sequence[pd.DataFrame], currency: str) -> dict[str, Any]:
     """What opens each section's card: the number of its verdict, then that verdict's figures."""
-    columns, order = declared("sections"), list(_VERDICTS)
+    columns, order = _yearly("sections"), list(_VERDICTS)
 
     def headline(row: Mapping[str, Any]) -> list[Any]:
         verdict = row.get("recommended", "")
@@ -53,7 +54,7 @@ def overview(plan: Plan, intensity: float) -> list[dict[str, Any]]:
     """The blocks of totals in the panel, each with a title and pairs of label and quantity."""
 
     def block(title: str, table: str, names: Iterable[str], row: Mapping[str, Any]) -> Any:
-        columns, currency = declared(table), plan.summary["currency"]
+        columns, currency = _yearly(table), plan.summary["currency"]
         pairs = [(columns[n].label, quantity(row.get(n), columns[n], currency)) for n in names]
         return {"title": title, "figures": pairs}
 
@@ -73,6 +74,10 @@ def overview(plan: Plan, intensity: float) -> list[dict[str, Any]]:
         title = "Wayside storage" if names else "Wayside storage: none is chosen"
         blocks.append(block(title, "wayside_schemes", names, stores))
     return [*blocks, block(f"What fits{at}", "sections", _POTENTIAL, totals)]
+
+
+def _yearly(table: str) -> dict[str, Column]:
+    return {name: yearly(column) for name, column in declared(table).items()}
 
 
 def chosen_schemes(plan: Plan) -> pd.DataFrame:

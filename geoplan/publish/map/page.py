@@ -15,7 +15,17 @@ from geoplan.publish.map.content import map_content
 
 _ASSETS = Path(__file__).parent / "assets"
 _LEAFLET = Path(leaflet.BASE_DIR)
-_SCRIPTS = ("elements", "backdrop", "railway", "symbols", "card", "search", "panel", "start")
+_SCRIPTS = (
+    "elements",
+    "backdrop",
+    "railway",
+    "names",
+    "symbols",
+    "card",
+    "search",
+    "panel",
+    "start",
+)
 
 
 def write_map(plan: Plan, path: Path) -> None:

@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 import shapely
 
+from geoplan.core.arrays import IntArray
 from geoplan.publish import coastline
 from geoplan.publish.longitudes import Bounds, Shapes, central_longitude, unwrapped
+from geoplan.publish.towns import towns_near
 
 # About 5 m. Shapes are simplified further only where they have more points than a page can draw.
 _FINEST_DEG = 5e-5
 _MOST_POINTS = 100_000
+_MOST_TOWNS = 3000
 _WORLD_DEG = 0.12
 _MERCATOR_LIMIT_DEG = 85.0
 
@@ -21,7 +24,10 @@ class Sheet:
 
     def __init__(self, railway: Any) -> None:
         self.centre_deg = central_longitude(railway)
-        self.bounds: Bounds = tuple(shapely.total_bounds(self._placed(railway)).tolist())
+        self.railway = self._placed(railway)
+        self.bounds: Bounds = tuple(shapely.total_bounds(self.railway).tolist())
+        west, south, east, north = self.bounds
+        self.span_deg = max(east - west, north - south)
 
     def shapes(self, geometry: Any) -> dict[str, Any]:
         """Lines or polygons, simplified and packed."""
@@ -42,11 +48,16 @@ class Sheet:
         places: list[list[float]] = shapely.get_coordinates(points)[:, ::-1].round(5).tolist()
         return places
 
+    def middle(self, sections: IntArray) -> list[float]:
+        """The point of these sections that is nearest to their centre: latitude and longitude."""
+        route = shapely.geometrycollections(self.railway[sections])
+        point = shapely.shortest_line(route, route.centroid).coords[0]
+        return [round(point[1], 5), round(point[0], 5)]
+
     def land(self) -> dict[str, Any]:
         """A coarse world, and a finer coast around the railway."""
         west, south, east, north = self.bounds
-        span_deg = max(east - west, north - south)
-        margin_deg = min(max(span_deg, 3), 15)
+        margin_deg = min(max(self.span_deg, 3), 15)
         near = (
             west - margin_deg,
             max(south - margin_deg, -_MERCATOR_LIMIT_DEG),
@@ -54,12 +65,20 @@ class Sheet:
             min(north + margin_deg, _MERCATOR_LIMIT_DEG),
         )
         world = (self.centre_deg - 180, -60, self.centre_deg + 180, _MERCATOR_LIMIT_DEG)
-        near_deg = max(span_deg / 3000, 0.001)
+        near_deg = max(self.span_deg / 3000, 0.001)
         return {
             "world": packed(coastline.land(world, _WORLD_DEG), _WORLD_DEG),
             "near": packed(coastline.land(near, near_deg), near_deg),
             "near_bounds": near,
-            "credit": coastline.CREDIT,
+        }
+
+    def towns(self) -> dict[str, Any]:
+        """Those along the railway, largest first, each with the number of its nearest section."""
+        towns = towns_near(self.railway, min(max(self.span_deg / 6, 0.2), 0.7))[:_MOST_TOWNS]
+        return {
+            "names": towns["name"].tolist(),
+            "places": towns[["latitude", "longitude"]].to_numpy().round(2).tolist(),
+            "nearest": towns["nearest"].tolist(),
         }
 
     def _placed(self, geometry: Any) -> Shapes:

@@ -17,7 +17,7 @@ function addBackdrop(map, plan) {
 
   // Leaflet takes a credit as HTML.
   const asHtml = (text) => element("span", {}, text).innerHTML;
-  map.attributionControl.setPrefix("Leaflet").addAttribution(asHtml(plan.land.credit));
+  map.attributionControl.setPrefix("Leaflet").addAttribution(asHtml(plan.credit));
   return plan.tiles && L.tileLayer(plan.tiles.url, { attribution: asHtml(plan.tiles.credit) });
 }
 
@@ -43,7 +43,7 @@ function drawGraticule(map, context, size) {
     const { x } = map.latLngToContainerPoint([0, i * step]);
     context.moveTo(x + 0.5, 0);
     context.lineTo(x + 0.5, size.y);
-    context.fillText(degrees(L.Util.wrapNum(i * step, [-180, 180]), "WE"), x + 4, 12);
+    if (x < size.x - 50) context.fillText(degrees(L.Util.wrapNum(i * step, [-180, 180]), "WE"), x + 4, 12);
   }
   for (let i = Math.ceil(view.getSouth() / step); i * step < Math.min(view.getNorth(), 85); i++) {
     const { y } = map.latLngToContainerPoint([i * step, 0]);

@@ -46,13 +46,13 @@ function sectionOpening(plan, index, intensity) {
   if (monthly) {
     const [pv, load] = [monthly.pv, monthly.load].map((values) => atIntensity(values, intensity)[index]);
     const key = (series) => element("i", { class: series });
-    const legend = element("p", { class: "series quiet" }, key("pv"), "PV potential", key("load"), "Traction load");
+    const legend = element("p", { class: "series quiet" }, key("pv"), "All the PV that fits", key("load"), "Traction load");
     parts.push(element("section", {}, element("h3", {}, "Month by month (MWh)"), legend, monthlyChart(pv, load)));
   }
   return parts;
 }
 
-function figureTable({ title, columns }, index, intensity, mapped) {
+function figureTable({ title, note, columns }, index, intensity, mapped) {
   const rows = columns.map((column) => {
     const value = atIntensity(column.values, intensity)[index];
     const unit = value !== null && column.unit ? element("span", { class: "quiet" }, column.unit) : null;
@@ -64,7 +64,8 @@ function figureTable({ title, columns }, index, intensity, mapped) {
       element("td", {}, element("b", {}, value ?? "–"), " ", unit),
     );
   });
-  return element("section", {}, title ? element("h3", {}, title) : null, element("table", {}, ...rows));
+  const head = [title && element("h3", {}, title), note && element("p", { class: "quiet" }, note)];
+  return element("section", {}, ...head.filter(Boolean), element("table", {}, ...rows));
 }
 
 function monthlyChart(pv, load) {

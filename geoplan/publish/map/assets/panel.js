@@ -29,10 +29,12 @@ function addLayerSwitches(plan, state, change) {
     element("span", { id: "zoom-in", class: "quiet" }, "zoom in"),
   ];
   const offered = {
+    leaders: plan.corridors.leaders.flat().length && [key("leaders"), "Where to build first"],
     substations,
     flows: plan.links.names.length && [key("flows"), `Exchange: up to ${plan.links.largest} net`],
     wayside: plan.wayside.names.length && [key("wayside"), "Wayside storage"],
     excluded: plan.excluded.shapes.length && [key("excluded"), "No PV: tunnels and exclusions"],
+    towns: plan.towns.names.length && [key("towns"), "Towns"],
     regions: plan.regions.names.length && [key("regions"), "Regions"],
     tiles: plan.tiles && [key("tiles"), "Online base map"],
   };

@@ -8,8 +8,9 @@ class Railway {
     const line = (points, style) => L.polyline(points, { renderer, interactive: false, ...style });
     const shapes = unpacked(plan.sections.shapes);
     this.halo = line([], { renderer: rendererIn(map, "halo", 390), color: colour("chosen"), opacity: 0.6 });
-    this.casing = line(shapes.flat(), { color: colour("ink"), opacity: 0.75 });
+    this.casing = line(shapes.flat(), { color: colour("ink"), opacity: 0.75, lineCap: "butt" });
     this.lines = shapes.map((parts) => line(parts, { lineCap: "butt" }));
+    this.joints = Railway.jointsOf(shapes);
     const stretches = unpacked(plan.excluded).flat();
     this.excluded = L.featureGroup([
       line(stretches, { color: "#fff", lineCap: "butt" }),
@@ -20,6 +21,20 @@ class Railway {
     map.on("zoomend", () => this.setWidths());
   }
 
+  // Where one section ends on another: that point, and the one before it on the line.
+  static jointsOf(shapes) {
+    const owners = new Map();
+    return shapes.flatMap((parts, section) =>
+      parts
+        .flatMap((part) => [part.slice(0, 2), part.slice(-2).reverse()])
+        .filter(([{ lat, lng }]) => {
+          const key = `${lat} ${lng}`;
+          if (!owners.has(key)) owners.set(key, section);
+          return owners.get(key) !== section;
+        }),
+    );
+  }
+
   // How long a typical section is on the screen. It decides how much detail there is room for.
   get sectionPixels() {
     const latitude = (boundsOf(this.plan.bounds).getCenter().lat * Math.PI) / 180;
@@ -28,7 +43,8 @@ class Railway {
   }
 
   setWidths() {
-    const weight = Math.max(1.8, Math.min(7, 0.85 * Math.sqrt(this.sectionPixels)));
+    this.weight = Math.max(1.8, Math.min(8, 0.85 * Math.sqrt(this.sectionPixels)));
+    const { weight } = this;
     this.halo.setStyle({ weight: weight + 12 });
     this.casing.setStyle({ weight: weight + (weight > 4 ? 2 : 1) });
     for (const layer of [...this.lines, this.excluded]) layer.setStyle({ weight });

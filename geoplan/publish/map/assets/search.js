@@ -18,6 +18,12 @@ function addSearch(plan, isOffered, choose) {
       return { kind, index, name, about, keys, words: folded(`${name} ${about}`) };
     }),
   );
+  // A town leads to the section that is nearest to it.
+  plan.towns.names.forEach((name, town) => {
+    const index = plan.towns.nearest[town];
+    const about = `nearest to the town: ${plan.sections.names[index]}`;
+    entries.push({ kind: "sections", index, name, about, keys: [folded(name)], words: folded(name) });
+  });
   let matches = [];
   let active = 0;
 

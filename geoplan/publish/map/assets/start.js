@@ -8,7 +8,7 @@ function start(map, plan) {
   const state = {
     indicator: plan.indicators.find(({ name }) => name === plan.opening.indicator),
     intensity: plan.opening.intensity,
-    layers: { substations: true, flows, wayside: true, excluded: true, regions: true, tiles: true },
+    layers: { leaders: true, substations: true, flows, wayside: true, excluded: true, towns: true, regions: true, tiles: true },
     chosen: null,
   };
   const showAll = addControls(map, plan);

@@ -1,34 +1,4 @@
-// What is drawn over the railway: exchange flows, substations, wayside sites and names.
-
-// Which parts of the screen are taken, so that a name covers neither a line nor another name.
-class Room {
-  static CELL = 5;
-  taken = new Set();
-
-  cells({ x, y }, width, height) {
-    const cells = [];
-    for (let i = Math.floor(x / Room.CELL); i * Room.CELL <= x + width; i++) {
-      for (let j = Math.floor(y / Room.CELL); j * Room.CELL <= y + height; j++) cells.push(i * 4096 + j);
-    }
-    return cells;
-  }
-
-  take(corner, width = 0, height = 0) {
-    for (const cell of this.cells(corner, width, height)) this.taken.add(cell);
-  }
-
-  isFree(corner, width, height) {
-    return !this.cells(corner, width, height).some((cell) => this.taken.has(cell));
-  }
-
-  takePath(points, screen) {
-    for (let i = 1; i < points.length; i++) {
-      const [from, to] = L.LineUtil.clipSegment(points[i - 1], points[i], screen) || [];
-      const steps = from ? Math.ceil(from.distanceTo(to) / Room.CELL) : 0;
-      for (let k = 0; k < steps; k++) this.take(from.add(to.subtract(from).multiplyBy(k / steps)));
-    }
-  }
-}
+// What is drawn over the railway: the ends of sections, flows, substations, stores and ranks.
 
 class Symbols {
   // Pixels of a typical section below which these would hide the colours of the lines.
@@ -47,17 +17,39 @@ class Symbols {
   draw(context, size) {
     const { layers } = this.state;
     const pixel = (place) => this.map.latLngToContainerPoint(place);
-    Object.assign(this, { context, pixel, room: new Room(), screen: L.bounds([0, 0], size), targets: [] });
-    Object.assign(context, { lineJoin: "round", lineCap: "round", textBaseline: "top" });
+    const screen = L.bounds([0, 0], size);
+    Object.assign(this, { context, pixel, screen, room: new Room(screen), targets: [] });
+    const isRoomy = this.railway.sectionPixels >= Symbols.LEAST_FOR_NAMES;
+    if (isRoomy) this.drawJoints();
+    Object.assign(context, { lineJoin: "round", lineCap: "round" });
     if (layers.flows) this.drawFlows();
     if (layers.substations && this.substationsFit) this.drawSubstations();
     if (layers.wayside) this.drawWayside();
     const view = this.map.getBounds();
     for (const line of this.railway.lines.filter((each) => view.intersects(each.getBounds()))) {
-      for (const part of line.getLatLngs()) this.room.takePath(part.map(pixel), this.screen);
+      for (const part of line.getLatLngs()) this.room.takePath(part.map(pixel));
     }
-    if (layers.substations && this.railway.sectionPixels >= Symbols.LEAST_FOR_NAMES) this.nameSubstations();
-    if (layers.regions) this.nameRegions();
+    if (layers.leaders) this.drawLeaders();
+    const names = new Names(context, this.room, pixel);
+    const substations = this.targets.filter(({ kind }) => kind === "sections");
+    if (layers.towns) names.ofTowns(this.plan.towns);
+    if (isRoomy) names.ofSubstations(substations, this.plan.sections.names);
+    if (layers.regions) names.ofRegions(this.regions, this.plan.regions);
+  }
+
+  // A white cut across the line, so that neighbours of one colour can be told apart.
+  drawJoints() {
+    const { context } = this;
+    Object.assign(context, { strokeStyle: "#fff", lineWidth: 2 });
+    context.beginPath();
+    for (const [end, before] of this.railway.joints) {
+      const at = this.pixel(end);
+      const way = this.map.project(end).subtract(this.map.project(before));
+      const side = L.point(way.y, -way.x).multiplyBy((this.railway.weight / 2 + 1) / way.distanceTo([0, 0]));
+      context.moveTo(at.x - side.x, at.y - side.y);
+      context.lineTo(at.x + side.x, at.y + side.y);
+    }
+    context.stroke();
   }
 
   nearest(point, reach) {
@@ -96,8 +88,8 @@ class Symbols {
     context.rotate(Math.atan2(way.y, way.x));
     context.fill(new Path2D(`M${head} 0L${-head} ${0.8 * head}V${-0.8 * head}Z`));
     context.restore();
-    this.room.takePath([0, 0.17, 0.33, 0.5, 0.67, 0.83, 1].map(along), this.screen);
-    this.room.take(middle.subtract([head, head]), 2 * head, 2 * head);
+    this.room.takePath([0, 0.17, 0.33, 0.5, 0.67, 0.83, 1].map(along));
+    this.room.takeAround(middle, head);
     return middle;
   }
 
@@ -111,11 +103,7 @@ class Symbols {
       if (!this.screen.contains(at)) return;
       const proposed = this.plan.sections.proposed[index];
       Object.assign(context, { fillStyle: proposed ? "#fff" : ink, strokeStyle: proposed ? ink : "#fff" });
-      context.beginPath();
-      context.arc(at.x, at.y, radius, 0, 2 * Math.PI);
-      context.fill();
-      context.stroke();
-      this.room.take(at.subtract([3, 3]), 6, 6);
+      this.drawDisc(at, radius);
       this.targets.push({ kind: "sections", index, at });
     });
   }
@@ -132,46 +120,43 @@ class Symbols {
       const diamond = new Path2D(`M${at.x} ${at.y - size}l${size} ${size}l${-size} ${size}l${-size} ${-size}Z`);
       context.fill(diamond);
       context.stroke(diamond);
-      this.room.take(at.subtract([size, size]), 2 * size, 2 * size);
+      this.room.takeAround(at, size);
       this.targets.push({ kind: "wayside", index, at });
     });
   }
 
-  nameSubstations() {
-    Object.assign(this.context, { font: font("12px"), fillStyle: colour("text") });
-    for (const { kind, index, at } of this.targets) {
-      if (kind !== "sections") continue;
-      this.write(this.plan.sections.names[index], (width) => [
-        [12, -6], [-width - 12, -6], [-width / 2, 13], [-width / 2, -25],
-        [8, -21], [-width - 8, 9], [8, 9], [-width - 8, -21],
-      ].map((offset) => at.add(offset)));
+  // A numbered flag on each of the best corridors, on the side that has room for it.
+  drawLeaders() {
+    const { context, room } = this;
+    const { leaders, places, ranks } = this.plan.corridors;
+    const radius = 11;
+    Object.assign(context, { font: font("700 12px"), textAlign: "center", textBaseline: "middle", lineWidth: 1.5 });
+    for (const index of leaders[this.state.intensity]) {
+      const foot = this.pixel(places[index]);
+      const sides = [26, 42, 58].flatMap((far) =>
+        [0, 1, -1, 4, 3, -3, 2, -2].map((eighth) => {
+          const angle = (eighth * Math.PI) / 4;
+          return foot.add([far * Math.sin(angle), -far * Math.cos(angle)]);
+        }),
+      );
+      const at = sides.find((side) => room.isFree(side.subtract([radius, radius]), 2 * radius, 2 * radius)) ?? sides[0];
+      Object.assign(context, { strokeStyle: colour("ink"), fillStyle: colour("ink"), globalCompositeOperation: "destination-over" });
+      context.stroke(new Path2D(`M${foot.x} ${foot.y}L${at.x} ${at.y}`));
+      Object.assign(context, { strokeStyle: "#fff", globalCompositeOperation: "source-over" });
+      this.drawDisc(at, radius);
+      context.fillStyle = "#fff";
+      context.fillText(ranks[index], at.x, at.y + 0.5);
+      room.takePath([foot, at]);
+      this.targets.push({ kind: "corridors", index, at });
     }
   }
 
-  nameRegions() {
-    Object.assign(this.context, { font: font("italic 12px"), fillStyle: "#857f70" });
-    this.regions.forEach((polygon, index) => {
-      const bounds = polygon.getBounds();
-      const across = this.pixel(bounds.getNorthEast()).x - this.pixel(bounds.getSouthWest()).x;
-      const at = this.pixel(this.plan.regions.places[index]);
-      this.write(this.plan.regions.names[index], (width) =>
-        across < Math.max(110, 1.5 * width) ? [] : [-6, -22, 10].map((down) => at.add([-width / 2, down])),
-      );
-    });
-  }
-
-  // Writes at the first of the corners where there is room, if any.
-  write(name, cornersFor) {
-    const { context, room, screen } = this;
-    const letters = [...name];
-    const text = letters.length > 32 ? `${letters.slice(0, 30).join("")}…` : name;
-    const { width } = context.measureText(text);
-    const fits = (at) => screen.contains(L.bounds(at, at.add([width, 12]))) && room.isFree(at, width, 12);
-    const corner = cornersFor(width).find(fits);
-    if (!corner) return;
-    room.take(corner.subtract([4, 1]), width + 8, 14);
-    Object.assign(context, { strokeStyle: "rgb(255 255 255 / 75%)", lineWidth: 3 });
-    context.strokeText(text, corner.x, corner.y);
-    context.fillText(text, corner.x, corner.y);
+  drawDisc(at, radius) {
+    const { context } = this;
+    context.beginPath();
+    context.arc(at.x, at.y, radius, 0, 2 * Math.PI);
+    context.fill();
+    context.stroke();
+    this.room.takeAround(at, radius - 1);
   }
 }

@@ -1,0 +1,91 @@
+"""The map and the files of a whole country.
+
+China's network (china-all.zip, with its provinces) is planned with the three annual models at three
+intensities. The map is opened from disk in headless Chromium at 1440 × 900, with no network and no
+graphics card. It is usable once it is drawn and a search has opened a section's card. A switch is
+timed from the event to the frame after the redraw, for every indicator and intensity in turn.
+Beside it stands a plain folium map of the same sections, as one GeoJSON layer.
+"""
+
+import shutil
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import folium
+from playwright.sync_api import sync_playwright
+
+from benchmarks.measure import SHARED, Figure, geoplan, timed
+from geoplan import open_plan
+from geoplan.publish.files import write_plan
+
+_DRAWN = "for (const _ of [1, 2]) await new Promise(requestAnimationFrame);"
+_USABLE_MS = f"""async (name) => {{
+  const search = document.getElementById("search");
+  search.value = name;
+  search.dispatchEvent(new Event("input"));
+  search.dispatchEvent(new KeyboardEvent("keydown", {{ key: "Enter" }}));
+  {_DRAWN}
+  return performance.now();
+}}"""
+_SWITCHES_MS = f"""async () => {{
+  const select = document.getElementById("indicator");
+  const switches = [
+    ...[...select.options].map((option) => () => {{
+      select.value = option.value;
+      select.dispatchEvent(new Event("change"));
+    }}),
+    ...[...document.getElementById("intensity").children].map((button) => () => button.click()),
+  ];
+  const times = [];
+  for (const act of switches) {{
+    const start = performance.now();
+    act();
+    {_DRAWN}
+    times.push(performance.now() - start);
+  }}
+  return times;
+}}"""
+
+
+def figures():
+    with tempfile.TemporaryDirectory() as scratch:
+        geoplan(
+            *("run", "--lines", SHARED / "rail/china-all.zip", "-o", scratch),
+            *("--irradiance", SHARED / "solar/world-ghi.tif"),
+            *("--set", f"network.regions={SHARED / 'rail/china-provinces.json'}"),
+            *("--models", "self-sufficiency,export-limit,exchange"),
+        )
+        yield from figures_of(open_plan(scratch))
+
+
+def figures_of(plan):
+    with tempfile.TemporaryDirectory() as scratch:
+        _, writing = timed(lambda: write_plan(replace(plan, directory=Path(scratch))))
+        path = Path(scratch) / "map.html"
+        size_mb = path.stat().st_size / 1e6
+        usable_s, switch_s = _in_chromium(path, plan.sections["section_id"].iloc[-1])
+    plain = folium.Map(tiles=None).add_child(folium.GeoJson(plan.sections.to_json()))
+    plain_mb = len(plain.get_root().render().encode()) / 1e6
+    yield Figure(
+        f"Size of the map, {plan.summary['sections']:,} sections",
+        f"{size_mb:.1f} MB",
+        f"plain folium: {plain_mb:.1f} MB",
+        "under 8 MB",
+        size_mb < 8,
+    )
+    yield Figure("Until it is usable", f"{usable_s:.2f} s", target="3 s", met=usable_s <= 3)
+    yield Figure("The slowest switch", f"{switch_s:.2f} s", target="0.5 s", met=switch_s <= 0.5)
+    yield Figure("Writing every file but the NetCDF", f"{writing.cpu_s:.1f} s of CPU")
+
+
+def _in_chromium(path, section_id):
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1440, "height": 900}, offline=True)
+        page.goto(path.as_uri())
+        usable_ms = page.evaluate(_USABLE_MS, section_id)
+        assert section_id in page.inner_text("#card-place")
+        page.wait_for_timeout(500)
+        page.click("[title='Show the whole plan']")
+        return usable_ms / 1000, max(page.evaluate(_SWITCHES_MS)) / 1000
