@@ -91,7 +91,7 @@ def _form(
     by_line = settings.corridors == "line" or (
         settings.corridors == "auto" and settings.corridor_km is None and len({*lines} - {""}) > 1
     )
-    default_km = min(sum(length_km) / 4, _LONGEST_DEFAULT_RUN_KM)
+    default_km = min(float(f"{sum(length_km) / 4:.2g}"), _LONGEST_DEFAULT_RUN_KM)
     run_km = settings.corridor_km or max(default_km, settings.min_corridor_km * 1.5)
     groups = forming.line_stretches(lines, neighbours) if by_line else []
     rest = [row for row, line in enumerate(lines) if not (by_line and line)]
@@ -114,7 +114,9 @@ def _describe(sections: gpd.GeoDataFrame, groups: list[list[int]]) -> gpd.GeoDat
     published = [name for name in declared("corridors") if name in members]
     table = totals_by(members[published], "corridors", group_of.tolist()).reset_index(drop=True)
 
-    substations = sections["substation"].replace("", None).fillna(sections["section_id"])
+    # A substation that geoplan placed has no name that a reader would know.
+    substations = sections["substation"].where(~sections["proposed"]).replace("", None)
+    substations = substations.fillna(sections["section_id"])
     names = forming.corridor_names(groups, _lines(sections), substations.tolist())
     parts, member = shapely.get_parts(members.geometry.to_numpy(), return_index=True)
     shapes = shapely.multilinestrings(parts, indices=group_of[member]) if groups else []

@@ -19,6 +19,7 @@ def chain(count, links=None, economics=True, intensities=(0.1,), **columns):
         "system": "25 kV AC",
         "region": None,
         "electrified": True,
+        "proposed": False,
         "length_km": 50.0,
         "usable_km": 50.0,
         "ghi_kwh_m2": 1400.0,

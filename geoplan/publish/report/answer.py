@@ -1,0 +1,185 @@
+"""The first page: what to build, where first, what it costs and saves, and how firm that is."""
+
+from dataclasses import dataclass
+
+from geoplan.columns import declared
+from geoplan.core.text import counted
+from geoplan.publish.formatting import number, percent, scaled_unit
+from geoplan.publish.report import corridors, potential, sensitivity, wayside
+from geoplan.publish.report.blocks import Chapter, sentences
+from geoplan.publish.report.grounds import Ground, grounds
+from geoplan.publish.report.view import View, listing, years
+
+_TO_BUILD = {
+    "investment": "Investment",
+    "annual_saving": "Saving",
+    "payback_years": "Payback",
+    "npv": "Net present value",
+    "co2_avoided_t": "CO₂ avoided",
+}
+_RESOURCE = {
+    "pv_kwp": "PV that fits",
+    "pv_mwh": "Its output a year",
+    "load_mwh": "Traction load a year",
+    "ghi_kwh_m2": "Sun a year",
+}
+_FIRST_CORRIDORS = 3
+
+
+@dataclass(frozen=True)
+class Headline:
+    label: str
+    value: str
+    unit: str
+
+
+@dataclass(frozen=True)
+class Answer:
+    verdict: str
+    figures: list[Headline]
+    parts: list[Chapter]
+    grounds: list[Ground]
+    caution: str
+
+
+def answer(view: View) -> Answer:
+    if len(view.advised):
+        verdict, figures = _advice(view), _headlines(view, view.advice, _TO_BUILD)
+        parts = [Chapter("What to build", _what(view), [])]
+    else:
+        verdict, reason = _no_advice(view)
+        figures = _headlines(view, view.network, _RESOURCE)
+        parts = [Chapter("Why" if view.has_costs else "What fits", reason, [])]
+    if table := corridors.first_rows(view, _FIRST_CORRIDORS):
+        title = "Where first" if len(view.advised) else "Where to look first"
+        parts.append(Chapter(title, corridors.finding(view), [table]))
+    if len(view.advised):
+        parts.append(Chapter("How firm it is", _firmness(view), []))
+    if stores := wayside.verdict(view):
+        parts.append(Chapter("Wayside storage for braking energy", stores, []))
+    warnings = len(view.plan.summary["warnings"])
+    caution = sentences(
+        "This is a screening, not a design or a quotation: it leaves out grid connection, land "
+        "rights, structural surveys, track closures, taxes and subsidies.",
+        f"The last chapter has {counted(warnings, 'warning')}." if warnings else "",
+    )
+    return Answer(verdict, figures, parts, grounds(view), caution)
+
+
+def _headlines(view: View, totals: dict[str, float], labels: dict[str, str]) -> list[Headline]:
+    figures = []
+    for name, label in labels.items():
+        divisor, unit = scaled_unit(declared("sections")[name], view.currency, totals[name])
+        value = (years if name == "payback_years" else number)(totals[name] / divisor)
+        figures.append(Headline(label, value, unit))
+    return figures
+
+
+def _advice(view: View) -> str:
+    things = [
+        f"{view.say(view.advice[name], name)} of {thing}"
+        for name, thing in (("build_pv_kwp", "PV"), ("build_storage_kwh", "storage"))
+        if view.advice[name] > 0
+    ]
+    built = listing(things) or "converters between the feeder arms"
+    where = f" in {view.where(len(view.advised))}" if len(view.sections) > 1 else ""
+    if view.has_budget:
+        budget = view.money(view.study["screening"]["budget"])
+        return f"With a budget of {budget}, build {built}{where}."
+    return f"Build {built}{where}."
+
+
+def _what(view: View) -> str:
+    advice, advised = view.advice, view.advised
+    pv = ""
+    if advice["build_pv_kwp"] > 0:
+        output = f"The PV makes {view.say(advice['build_pv_mwh'], 'pv_mwh')} a year."
+        fits = view.say(advice["pv_kwp"], "pv_kwp")
+        there = " there" if len(advised) < len(view.sections) else ""
+        if fits == view.say(advice["build_pv_kwp"], "pv_kwp"):
+            pv = f"{output} It is all that fits{there} {view.land}."
+        else:
+            pv = f"{output} More would fit{there}, {fits} {view.land}, but the rest does not pay."
+    share = advice["import_avoided_mwh"] / advice["load_mwh"] if advice["load_mwh"] else 0
+    whose = "these sections'" if len(advised) < len(view.sections) else "the"
+    left = len(view.paying) - len(advised)
+    limit = "the budget or the filters" if view.has_budget else "the filters"
+    return sentences(
+        pv,
+        f"The railway buys {view.say(advice['import_avoided_mwh'], 'load_mwh')} a year less from "
+        f"the grid, {percent(share)} of {whose} traction load."
+        if share > 0
+        else "All of the income is from feed-in.",
+        "" if advice["build_storage_kwh"] > 0 else _why_no_storage(view),
+        _converters(view),
+        f"A further {counted(left, 'section')} would pay, but for {limit}." if left else "",
+    )
+
+
+def _why_no_storage(view: View) -> str:
+    if "coopt_pv_kwp" in view.sections:
+        may_store = view.study["cooptimization"]["stores"]
+        return "Storage does not pay at these prices." if may_store else ""
+    if view.rows("options")["storage_kwh"].any():
+        return "The stores that were tried do not pay; the co-optimisation may find smaller ones."
+    return ""
+
+
+def _converters(view: View) -> str:
+    advised = view.advised
+    optimised = advised[advised["recommended"] == "cooptimization"]
+    parts = []
+    if "coopt_hub_kw" in optimised and (hub_kw := optimised["coopt_hub_kw"].sum()) > 0:
+        parts.append(f"{view.say(hub_kw, 'coopt_hub_kw')} of converters between feeder arms")
+    if linked := int((advised["recommended"] == "exchange").sum()):
+        parts.append(f"links between {counted(linked, 'section')}")
+    return f"The investment includes {listing(parts)}." if parts else ""
+
+
+def _firmness(view: View) -> str:
+    flow = sensitivity.subject(view)
+    npv = flow.case(traffic=0.75)["npv"] if flow else float("nan")
+    traffic = ""
+    if npv > 0:
+        traffic = f"With a quarter less traffic it is still worth {view.money(npv)}."
+    elif npv <= 0:
+        traffic = "With a quarter less traffic it no longer pays."
+    return sentences(sensitivity.margin(view), traffic)
+
+
+def _no_advice(view: View) -> tuple[str, str]:
+    """The verdict, and its reason."""
+    fits = potential.finding(view)
+    if not view.has_costs:
+        return (
+            f"There is room for {view.say(view.network['pv_kwp'], 'pv_kwp')} of PV.",
+            f"{fits} No sizing model was run, so this report says nothing of storage, costs or "
+            "savings.",
+        )
+    if len(view.paying):
+        pays = (
+            f"An investment of {view.money(view.network['investment'])} would pay, in "
+            f"{view.where(len(view.paying))}."
+        )
+        allowed = view.paying[view.paying["rank"].notna()]
+        if allowed.empty:
+            return (
+                "Nothing that passes the filters pays.",
+                f"{pays} The filters leave all of it out.",
+            )
+        budget = view.money(view.study["screening"]["budget"])
+        least = view.money(allowed["investment"].min())
+        return f"A budget of {budget} buys no section.", f"{pays} The cheapest takes {least}."
+    if view.plan.sections["npv"].gt(0).any():
+        verdict = f"No PV pays {view.land}; at another intensity some does."
+    elif view.network["pv_kwp"] == 0:
+        return "There is no room for PV.", "The study's widths and exclusions leave no area for it."
+    else:
+        verdict = "No PV pays at these prices: build none."
+    smaller = "" if "coopt_pv_kwp" in view.sections else "Smaller arrays were not tried."
+    return verdict, sentences(
+        fits,
+        "In no section does a design save enough to repay its cost.",
+        sensitivity.margin(view),
+        smaller,
+    )

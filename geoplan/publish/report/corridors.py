@@ -1,0 +1,146 @@
+"""Where to build first: the map, the ranked corridors and what a budget buys."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from geoplan.columns.totals import totals_by
+from geoplan.core.text import counted
+from geoplan.publish.formatting import percent
+from geoplan.publish.report.blocks import Block, Chapter, Field, Table, sentences
+from geoplan.publish.report.locator import locator
+from geoplan.publish.report.tables import listed_count, summed_fields, text_field
+from geoplan.publish.report.view import View, kilometres, listing
+
+_MOST_LISTED = 10
+_ALIKE = 0.9
+_TO_BUILD = (
+    *("length_km", "build_pv_kwp", "build_storage_kwh", "investment", "annual_saving"),
+    *("payback_years", "npv", "co2_avoided_t"),
+)
+_RESOURCE = ("length_km", "ghi_kwh_m2", "pv_kwp", "pv_mwh", "load_mwh")
+_CRITERIA = {
+    "profitability": "net present value per unit invested",
+    "value": "net present value per km",
+    "co2": "CO₂ avoided per km",
+    "pv": "PV potential per km",
+    "load": "traction load per km",
+    "sun": "sunshine",
+    "self_sufficiency": "self-sufficiency",
+}
+
+
+def chapter(view: View) -> Chapter:
+    ranked = view.rows("corridors")
+    title = "Where to build first" if len(view.advised) else "The corridors"
+    if ranked.empty:
+        return Chapter(title, "No corridor passes the filters.", [locator(view, [])])
+    leading = _bought(view) if _spends_budget(view) else ranked
+    pins = leading["rank"].head(listed_count(len(leading), _MOST_LISTED)).tolist()
+    blocks: list[Block] = [locator(view, pins if len(ranked) > 1 else [])]
+    if _spends_budget(view):
+        blocks.append(_budget_table(view))
+    blocks += [_ranked_table(view), _method(view, ranked)]
+    return Chapter(title, finding(view), blocks)
+
+
+def first_rows(view: View, count: int) -> Table | None:
+    """The top of the chapter's leading table, cell for cell, for the first page."""
+    if view.rows("corridors").empty:
+        return None
+    table = _budget_table(view) if _spends_budget(view) else _ranked_table(view)
+    if len(view.advised):
+        count = min(count, view.advised["corridor"].nunique())
+    fields = [
+        replace(field, cells=field.cells[:count], total="", adds_up=False)
+        for field in table.fields
+        if field.label != "Rank range"
+    ]
+    return Table("", fields)
+
+
+def _spends_budget(view: View) -> bool:
+    return view.has_budget and len(view.advised) > 0
+
+
+def _bought(view: View) -> pd.DataFrame:
+    advised = view.advised.sort_values("rank", kind="stable")
+    rows = totals_by(advised, "sections", advised["corridor"])
+    return rows.assign(corridor=rows.index, rank=advised["rank"].unique())
+
+
+def _budget_table(view: View) -> Table:
+    budget = view.money(view.study["screening"]["budget"])
+    note = "Only the sections that the budget buys, so a corridor may be here in part."
+    return Table(f"What {budget} buys", _fields(view, _bought(view), _TO_BUILD), note)
+
+
+def _ranked_table(view: View) -> Table:
+    ranked = view.rows("corridors")
+    pays = "npv" in ranked and ranked["npv"].sum() > 0
+    fields = _fields(view, ranked, _TO_BUILD if pays else _RESOURCE)
+    note = "Rows are rounded so that they add up to their totals."
+    if len(ranked) > 1:
+        listed = ranked.head(listed_count(len(ranked), _MOST_LISTED))
+        ranges = [
+            "–".join(dict.fromkeys(map(str, ends)))
+            for ends in zip(listed["rank_best"], listed["rank_worst"], strict=True)
+        ]
+        fields.append(Field("Rank range", "", ranges + [""] * (len(listed) < len(ranked))))
+        note += " corridors.csv lists every corridor."
+    title = "The corridors in order of merit"
+    return Table(title + (", without the budget" if view.has_budget else ""), fields, note)
+
+
+def _fields(view: View, rows: pd.DataFrame, names: tuple[str, ...]) -> list[Field]:
+    most = listed_count(len(rows), _MOST_LISTED)
+    rest = [counted(len(rows) - most, "other corridor")] * (len(rows) > most)
+    used = [name for name in names if name != "build_storage_kwh" or rows[name].any()]
+    return [
+        Field("Rank", "", [*map(str, rows["rank"].head(most)), *[""] * len(rest)]),
+        text_field("Corridor", [*rows["corridor"].head(most), *rest], "Total"),
+        *summed_fields(rows, "corridors", used, view.currency, most),
+    ]
+
+
+def finding(view: View) -> str:
+    ranked = view.rows("corridors")
+    if _spends_budget(view):
+        return f"The budget goes to {counted(view.advised['corridor'].nunique(), 'corridor')}."
+    best = ranked.iloc[0]
+    if len(ranked) == 1:
+        return f"There is one corridor, {best['corridor']}, so there is nothing to rank."
+    rivals = int((ranked["rank_best"] == 1).sum()) - 1
+    if ranked["score"].min() >= _ALIKE * ranked["score"].max():
+        firmness = "But all score within 10% of one another, so the order matters little."
+    elif best["rank_worst"] == 1:
+        firmness = "It stays first when the weights of the criteria move."
+    else:
+        others = counted(max(rivals, 1), "other corridor")
+        firmness = f"It is a close call: {others} can come first under other weights."
+    return f"Of {len(ranked):,} corridors, {best['corridor']} ranks first. {firmness}"
+
+
+def _method(view: View, ranked: pd.DataFrame) -> str:
+    method, settings = view.plan.summary["screening"], view.study["screening"]
+    if method["corridors"] == "line":
+        formed = "A corridor is a connected stretch of one named line."
+    else:
+        formed = (
+            f"A corridor is a run of sections, as near to {kilometres(method['corridor_km'])} as "
+            "whole sections come: the best run first, then the best of what is left."
+        )
+    weights = [f"{_CRITERIA[name]} ({share:.0%})" for name, share in method["weights"].items()]
+    left_out = view.sections[view.sections["rank"].isna()]
+    return sentences(
+        formed,
+        f"Its rank weighs {listing(weights)}." if weights else "",
+        f"The rank range holds in nine of ten trials that move each weight by up to "
+        f"{percent(settings['weight_spread'])}."
+        if len(ranked) > 1
+        else "",
+        f"The filters leave out {view.where(len(left_out))}, "
+        f"{kilometres(left_out['length_km'].sum())} of route."
+        if len(left_out)
+        else "",
+    )

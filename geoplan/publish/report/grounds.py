@@ -1,0 +1,118 @@
+"""The few inputs that decide the answer, each marked as given by the study or assumed."""
+
+from dataclasses import dataclass
+
+from geoplan.publish.formatting import number, percent
+from geoplan.publish.report.blocks import sentences
+from geoplan.publish.report.view import View, listing
+
+_TRAFFIC_KEYS = ("demand.trains_per_day", "demand.trains_column")
+_LOAD_SOURCES = {
+    "train count": "a count of trains",
+    "timetable": "the timetable",
+    "meter": "meter readings",
+    "constant": "a constant power",
+}
+
+
+@dataclass(frozen=True)
+class Ground:
+    subject: str
+    text: str
+    origin: str
+
+
+def grounds(view: View) -> list[Ground]:
+    found = [_sun(view), _space(view), _traffic(view)]
+    if view.has_costs:
+        costs = view.study["costs"]
+        finance = (
+            f"A real discount rate of {percent(costs['discount_rate'])} over "
+            f"{number(costs['horizon_years'])} years. Savings are after upkeep and renewals."
+        )
+        co2 = f"{number(costs['grid_co2_kg_per_kwh'])} kg for each kWh no longer bought."
+        finance_given = view.given("costs.discount_rate"), view.given("costs.horizon_years")
+        found += [
+            _prices(view),
+            _equipment(view),
+            Ground("Finance", finance, _origin(*finance_given)),
+            Ground("CO₂", co2, _origin(view.given("costs.grid_co2_kg_per_kwh"))),
+        ]
+    return found
+
+
+def _origin(*given: bool) -> str:
+    return "Given" if all(given) else "Partly given" if any(given) else "Assumed"
+
+
+def _sun(view: View) -> Ground:
+    given = view.given("solar.irradiance", "solar.weather", "pv.profile")
+    text = f"{number(view.network['ghi_kwh_m2'])} kWh/m² a year"
+    text += "." if view.given("solar.irradiance", "solar.weather") else ", by the built-in climate."
+    if view.network["pv_kwp"] > 0:
+        specific = number(1000 * view.network["pv_mwh"] / view.network["pv_kwp"])
+        source = ", by the study's PV series" if view.given("pv.profile") else ""
+        text += f" A kWp of PV makes {specific} kWh{source}."
+    return Ground("Sun", text, _origin(given))
+
+
+def _space(view: View) -> Ground:
+    pv = view.study["pv"]
+    if view.has_fixed_pv:
+        return Ground(
+            "Space", f"{view.say(pv['capacity_kwp'], 'pv_kwp')} in each section.", "Given"
+        )
+    assets = {
+        "pv_tunnel_kwp": f"a canopy {number(pv['tunnel_width_m'])} m wide",
+        "pv_trackside_kwp": f"{number(pv['trackside_width_m'])} m on each side",
+        "pv_station_roof_kwp": "station roofs",
+        "pv_train_roof_kwp": "train roofs",
+    }
+    used = [text for name, text in assets.items() if view.network.get(name, 0) > 0]
+    text = f"{listing(used) or 'nothing'}, {view.land}."
+    keys = ("pv.intensity", "pv.tunnel_width_m", "pv.trackside_width_m")
+    return Ground("Space", text[0].upper() + text[1:], _origin(*map(view.given, keys)))
+
+
+def _traffic(view: View) -> Ground:
+    sections = view.sections
+    sources = sections["load_source"].value_counts().index.tolist()
+    counted = sections[sections["train_km_per_day"] > 0]
+    trains = ""
+    if len(counted):
+        train_km = counted["train_km_per_day"].sum()
+        per_km = 1000 * counted["load_mwh"].sum() / (train_km * view.days)
+        trains = (
+            f"{number(train_km / counted['length_km'].sum())} trains a day on average, at "
+            f"{number(per_km)} kWh a train-km."
+        )
+    load = f"{view.say(view.network['load_mwh'], 'load_mwh')} a year"
+    if sources != ["train count"]:
+        load += f", from {listing([_LOAD_SOURCES[source] for source in sources])}"
+    given = [source != "train count" or view.given(*_TRAFFIC_KEYS) for source in sources]
+    if len(counted) and any(given):
+        given.append(view.given("demand.kwh_per_train_km", "demand.train", "demand.train_files"))
+    return Ground("Load", sentences(f"{load}.", trains), _origin(*given))
+
+
+def _prices(view: View) -> Ground:
+    tariff = view.study["tariff"]
+    by_time = bool(tariff["periods"] or tariff["file"])
+    bought = (
+        "by the study's tariff" if by_time else f"at {view.price(tariff['price_per_kwh'], 'kWh')}"
+    )
+    text = f"Bought {bought}, and sold at {view.price(tariff['feed_in_per_kwh'], 'kWh')}."
+    if charge := tariff["demand_charge_per_kw_year"]:
+        text += f" The peak costs {view.price(charge, 'kW')} a year."
+    given = by_time or view.given("tariff.price_per_kwh"), view.given("tariff.feed_in_per_kwh")
+    return Ground("Electricity", text, _origin(*given))
+
+
+def _equipment(view: View) -> Ground:
+    costs, keys = view.study["costs"], ["costs.pv_per_kwp", "costs.battery_per_kwh"]
+    text = f"PV {view.price(costs['pv_per_kwp'], 'kWp')}"
+    if view.network["pv_tunnel_kwp"] > 0:
+        text += f", and {number(costs['tunnel_structure_per_kwp'], 4)} more on a canopy"
+        keys.append("costs.tunnel_structure_per_kwp")
+    text += f". Batteries {view.price(costs['battery_per_kwh'], 'kWh')}."
+    return Ground("Equipment", text, _origin(*map(view.given, keys)))

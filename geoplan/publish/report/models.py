@@ -1,0 +1,184 @@
+"""The sizing models side by side, and why they differ."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from geoplan.columns.totals import totals_by
+from geoplan.core.text import counted
+from geoplan.publish.formatting import number, percent
+from geoplan.publish.report.blocks import Chapter, Field, Points, Table, sentences
+from geoplan.publish.report.tables import plain_fields, text_field
+from geoplan.publish.report.view import View, listing
+
+_OF_INTENSITIES = {
+    "storage_kwh": "Storage for self-sufficiency",
+    "self_sufficiency": "Load met locally",
+    "exchange_self_sufficiency": "The same, with exchange",
+}
+OPTIONS = {
+    "pv": "All PV, no storage",
+    "self-sufficiency": "Self-sufficiency",
+    "exchange": "With exchange",
+    "export-limit": "Export limit",
+    "cooptimization": "Co-optimisation",
+}
+_SHOWN = (
+    *("pv_kwp", "storage_kwh", "import_avoided_mwh", "investment", "annual_saving"),
+    *("payback_years", "npv"),
+)
+
+
+def chapter(view: View) -> Chapter | None:
+    options = view.rows("options")
+    if options.empty:
+        return None
+    reasons = {
+        "pv": "builds all the PV that fits. What no train takes at that moment is exported.",
+        "self-sufficiency": _self_sufficiency(view),
+        "exchange": _exchange(view),
+        "export-limit": _export_limit(view),
+        "cooptimization": _cooptimization(view),
+    }
+    points = [(OPTIONS[name], text) for name, text in reasons.items() if text]
+    return Chapter(
+        "The sizing models side by side",
+        _finding(view, options),
+        [_comparison(view, options), Points("Why they differ", points), *_by_intensity(view)],
+    )
+
+
+def _finding(view: View, options: pd.DataFrame) -> str:
+    opening = "Each model answers another question, so their sizes differ."
+    if options["option"].nunique() == 1:
+        opening = ""
+    chosen = options.loc[options["recommended"], "option"].value_counts()
+    if chosen.empty:
+        return sentences(opening, "No design is advised, because none pays.")
+    if len(chosen) == 1:
+        design = OPTIONS[chosen.index[0]]
+        return sentences(opening, f"“{design}” is advised, in {view.where(chosen.sum())}.")
+    parts = [f"“{OPTIONS[name]}” in {counted(count, 'section')}" for name, count in chosen.items()]
+    return sentences(opening, f"The advice takes {listing(parts)}.")
+
+
+def _comparison(view: View, options: pd.DataFrame) -> Table:
+    built = options[options["investment"] > 0]
+    chosen = built[built["recommended"]]
+    labels = {name: OPTIONS[name] for name in OPTIONS if name in ("pv", *view.study["models"])}
+    stressed = None
+    if len(chosen):
+        stressed = chosen["option"].iloc[0]
+        if not chosen.index.equals(built.index[built["option"] == stressed]):
+            stressed = "mix"
+            built = pd.concat([built, chosen.assign(option=stressed)], ignore_index=True)
+        labels[stressed] = f"{labels[stressed]} (advised)" if stressed in labels else "Advised"
+    rows = totals_by(built, "options", built["option"]).reindex(labels)
+    counts = built["option"].value_counts().reindex(labels, fill_value=0)
+    note = "Saving is the cut in the grid bill, less upkeep and renewals."
+    if "cooptimization" in labels:
+        note += " The co-optimised design is advised wherever it was solved and pays."
+    else:
+        note += " Each section takes the design of the highest net present value, if it pays."
+    headings = {"pv_kwp": "PV", "storage_kwh": "Storage"}
+    return Table(
+        f"What each model would build, with PV {view.land}",
+        [
+            text_field("Design", labels.values()),
+            Field("Sections", "", [f"{count:,}" for count in counts]),
+            *plain_fields(rows, "options", _SHOWN, view.currency, headings),
+        ],
+        sentences(note, view.whole_network_note),
+        stressed=list(labels).index(stressed) if stressed else None,
+    )
+
+
+def _by_intensity(view: View) -> Iterator[Table]:
+    sections = view.plan.sections
+    rows = totals_by(sections, "sections", sections["intensity"]).sort_index()
+    names = [name for name in _OF_INTENSITIES if name in rows]
+    fields = plain_fields(rows, "sections", names, view.currency, _OF_INTENSITIES)
+    if "export_limit_status" in sections:
+        met = sections[sections["export_limit_status"] == "ok"].groupby("intensity")
+        stores = met[["export_limit_storage_kwh"]].sum().reindex(rows.index)
+        counts = met.size().reindex(rows.index, fill_value=0)
+        heading = {"export_limit_storage_kwh": "Storage that this takes"}
+        fields += [
+            Field("Export limit can be met", "sections", [f"{count:,}" for count in counts]),
+            *plain_fields(stores, "sections", heading, view.currency, heading),
+        ]
+    if fields and len(rows) > 1:
+        yield Table(
+            "Storage and self-sufficiency at each intensity",
+            [text_field("Intensity", map(percent, rows.index)), *fields],
+            stressed=rows.index.get_loc(view.intensity),
+        )
+
+
+def _self_sufficiency(view: View) -> str:
+    if "self_sufficiency" not in view.network:
+        return ""
+    storage = view.study["storage"]
+    if storage["capacity_kwh"] is not None:
+        size = f"the study's fixed store of {view.say(storage['capacity_kwh'], 'storage_kwh')}"
+    elif storage["target"] is not None:
+        size = f"the least store that meets {percent(storage['target'])} of the load, where one can"
+    else:
+        size = "a store for the largest shortfall or surplus of any one day (Ji et al. 2020)"
+    today = view.network["self_sufficiency_today"]
+    seasonal = int(view.sections.get("target_status", pd.Series()).eq("seasonal").sum())
+    return sentences(
+        f"adds {size}, whatever it costs.",
+        f"The railway then meets {percent(view.network['self_sufficiency'])} of its own load.",
+        f"Braking trains already supply {percent(today)}." if today >= 0.0005 else "",
+        f"In {view.where(seasonal)} that store is seasonal, and is not advice." if seasonal else "",
+    )
+
+
+def _exchange(view: View) -> str:
+    if "exchange_self_sufficiency" not in view.network:
+        return ""
+    opening = "lets neighbouring sections share the self-sufficiency design's PV and stores."
+    links = view.rows("links")
+    if links.empty:
+        return f"{opening} No section here has a neighbour on its supply system."
+    built = int((links["rating_kw"] > 0).sum())
+    if not built:
+        return f"{opening} No link between them pays for itself, so nothing changes."
+    return (
+        f"{opening} With {built:,} of {counted(len(links), 'possible link')} built, they buy "
+        f"{view.say(view.network['exchange_saving_mwh'], 'load_mwh')} a year less, and meet "
+        f"{percent(view.network['exchange_self_sufficiency'])} of their load."
+    )
+
+
+def _export_limit(view: View) -> str:
+    if "export_limit_status" not in view.sections:
+        return ""
+    limit = view.study["export_limit"]
+    opening = (
+        f"adds the least store that keeps export to {percent(limit['max_share'])} of the PV's "
+        "output (Obrycki and Perlicki), for a grid that will take no more."
+    )
+    failing = view.sections[view.sections["export_limit_status"] != "ok"]
+    if failing.empty:
+        return opening
+    return (
+        f"{opening} In {view.where(len(failing))} no practical store, of up to "
+        f"{number(limit['max_storage_hours'])} hours of mean load, can do that, so the table "
+        "leaves them out. With such a store, the PV there would have to shrink from "
+        f"{view.say(failing['pv_kwp'].sum(), 'pv_kwp')} to "
+        f"{view.say(failing['export_limit_pv_kwp'].sum(), 'pv_kwp')}."
+    )
+
+
+def _cooptimization(view: View) -> str:
+    if "coopt_pv_kwp" not in view.sections:
+        return ""
+    settings = view.study["cooptimization"]
+    return (
+        "is the only model that sizes by cost (Zhang et al. 2023). It chooses the PV, battery and "
+        f"supercapacitor together, following the trains every {number(settings['step_s'])} s on "
+        f"{counted(settings['scenarios'], 'typical day')} and paying for battery wear. The others "
+        "follow the whole year by the hour, and always build all the PV that fits."
+    )

@@ -1,0 +1,124 @@
+"""A plan as the report sees it: at one intensity, with the sections that it advises."""
+
+import calendar
+from typing import Any
+
+import pandas as pd
+
+from geoplan.columns import declared
+from geoplan.columns.totals import totals
+from geoplan.core.finance import annuity_factor
+from geoplan.core.text import counted
+from geoplan.plan import Plan
+from geoplan.publish.formatting import EMPTY, number, percent, quantity
+from geoplan.publish.indicators import opening_intensity
+
+
+class View:
+    """What every chapter draws on, so that no two of them can disagree.
+
+    sections
+        The whole network, at the intensity that the report speaks of.
+    advised
+        Those of them where something pays, which pass the filters and are within the budget.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.currency: str = plan.summary["currency"]
+        self.study: dict[str, Any] = plan.summary["provenance"]["study"]
+        self.intensity = opening_intensity(plan)
+        self.sections = self.rows("sections")
+        self.has_costs = "npv" in self.sections
+        self.has_budget = "in_budget" in self.sections
+        self.has_fixed_pv = self.study["pv"]["capacity_kwp"] is not None
+        pays = self.sections.reindex(columns=["npv"])["npv"] > 0
+        allowed = self.sections["in_budget"] if self.has_budget else self.sections["rank"].notna()
+        self.paying = self.sections[pays]
+        self.advised = self.sections[pays & allowed]
+        self.network = _totals(self.sections)
+        self.advice = _totals(self.advised)
+        self.days = 365 + calendar.isleap(plan.summary["year"])
+        costs = self.study["costs"]
+        self.annuity = annuity_factor(costs["discount_rate"], costs["horizon_years"])
+
+    def rows(self, table: str) -> pd.DataFrame:
+        """A table at the report's intensity; empty where the plan has none."""
+        frame = self.plan.tables.get(table, pd.DataFrame())
+        return frame[frame["intensity"] == self.intensity] if "intensity" in frame else frame
+
+    def given(self, *keys: str) -> bool:
+        """Whether the study sets any of these keys."""
+        return any(key in self.plan.summary["provenance"]["given"] for key in keys)
+
+    def say(self, value: Any, column: str) -> str:
+        """A value in the unit of a column of `sections`, for a sentence."""
+        if column == "length_km":
+            return kilometres(value)
+        if column == "payback_years":
+            return f"{years(value)} years"
+        return quantity(value, declared("sections")[column], self.currency)
+
+    def money(self, value: float) -> str:
+        return self.say(value, "investment")
+
+    def price(self, value: float, per: str) -> str:
+        return f"{number(value, 4)} {self.currency}/{per}"
+
+    def where(self, count: int) -> str:
+        """Such as "3 of the 11 sections"."""
+        every = len(self.sections)
+        if count < every:
+            return f"{count:,} of the {counted(every, 'section')}"
+        return {1: "the one section", 2: "both sections"}.get(every, f"all {every:,} sections")
+
+    @property
+    def land(self) -> str:
+        """How the PV that fits is bounded, to end a sentence."""
+        if self.has_fixed_pv:
+            return "at the size that the study fixes"
+        return f"on {percent(self.intensity)} of the usable length"
+
+    @property
+    def whole_network_note(self) -> str:
+        """For a table whose sums are not those of the first page."""
+        if len(self.advised) == len(self.paying):
+            return ""
+        limit = "the budget" if self.has_budget else "the filters"
+        return f"For the whole network, without {limit}, so the sums exceed the first page's."
+
+    def example(self, among: pd.Series | None = None) -> pd.Series:
+        """The section to draw, of these ids: the most valuable one that is advised."""
+        rows = self.sections
+        if among is not None:
+            rows = rows[rows["section_id"].isin(among)]
+        rows = rows.assign(advised=rows.index.isin(self.advised.index))
+        order = [name for name in ("advised", "npv", "load_mwh") if name in rows]
+        return rows.sort_values(order, ascending=False, kind="stable").iloc[0]
+
+
+def _totals(sections: pd.DataFrame) -> dict[str, float]:
+    found = totals(sections, "sections")
+    return {name: float("nan") if value is None else value for name, value in found.items()}
+
+
+def kilometres(length_km: float) -> str:
+    return f"{length_km:,.0f} km" if length_km >= 100 else f"{number(length_km)} km"
+
+
+def years(value: Any) -> str:
+    if pd.isna(value):
+        return EMPTY
+    return f"{value:.1f}" if value < 99.95 else "over 100"
+
+
+def name_of(section: pd.Series) -> str:
+    """A section by its substation's name; by its id where geoplan placed the substation."""
+    name = section["substation"]
+    is_named = isinstance(name, str) and name and not section["proposed"]
+    return str(name if is_named else section["section_id"])
+
+
+def listing(words: list[str]) -> str:
+    """Such as "A, B and C"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
