@@ -96,7 +96,8 @@ class Traffic:
             *self.counts,
             *([self.timetable] if self.timetable else []),
         ]
-        return max(services, key=lambda service: service.km_per_day).train if services else None
+        busiest = max(services, key=lambda service: service.km_per_day, default=None)
+        return busiest.train if busiest and busiest.km_per_day else None
 
     def trains_per_hour(self) -> FloatArray:
         """The trains that pass a mean point, both ways, shaped (weekday from Monday, hour)."""

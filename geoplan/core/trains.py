@@ -8,6 +8,8 @@ from pydantic import Field
 
 from geoplan.core.arrays import FloatArray
 
+GRAVITY_M_S2 = 9.80665
+
 _Speed = Annotated[float, Field(ge=0, le=700)]
 _Force = Annotated[float, Field(ge=0, le=5_000)]
 

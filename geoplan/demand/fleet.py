@@ -4,18 +4,39 @@ from dataclasses import dataclass, replace
 
 from geoplan.core.errors import InputError
 from geoplan.core.notes import Notes
-from geoplan.core.text import plain
+from geoplan.core.text import first_few, plain
 from geoplan.core.trains import Train
 from geoplan.demand.passages import kwh_per_km
 from geoplan.study.demand import DemandSettings
 
+# Systems of up to this voltage are taken for metros and tramways.
+URBAN_V = 1000
+
 
 @dataclass(frozen=True)
 class Fleet:
-    """`trains` is keyed by `plain` name."""
+    """`trains` is keyed by `plain` name, and includes the user's `own`."""
 
     trains: dict[str, Train]
+    own: list[Train]
     settings: DemandSettings
+
+    @property
+    def chosen(self) -> str | None:
+        """The train that runs wherever the study names no other: its only own one, by default."""
+        own = [train.name for train in self.own if plain(train.name) != "freight"]
+        return self.settings.train or (own[0] if len(own) == 1 else None)
+
+    def check(self, notes: Notes) -> None:
+        """Refuse an unknown name, and say so where the study leaves its own trains unnamed."""
+        mixes = (self.settings.trains_per_day, self.settings.trains_column)
+        named = [name for mix in mixes if isinstance(mix, dict) for name in mix]
+        named = [self.train(name).name for name in filter(None, (*named, self.chosen, "freight"))]
+        if unnamed := [train.name for train in self.own if train.name not in named]:
+            notes.warn(
+                f"The study does not name {first_few(unnamed)} of demand.train_files. Choose with "
+                "demand.train, or mix them in demand.trains_per_day."
+            )
 
     def train(self, name: str) -> Train:
         """The train of this name, with the study's energy per train-km if it gives one."""

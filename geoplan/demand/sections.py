@@ -10,12 +10,11 @@ from geoplan.core.notes import Notes
 from geoplan.core.text import plain
 from geoplan.core.traffic import Count
 from geoplan.core.trains import Train
-from geoplan.demand.fleet import Fleet
+from geoplan.demand.fleet import URBAN_V, Fleet
 from geoplan.study import periods
 from geoplan.study.demand import MAX_TRAINS_PER_DAY, DemandSettings
 
-# Systems of up to this voltage are taken for metros.
-_URBAN_V = 1000
+# The train and its count where none is given, by whether the system is urban.
 _DEFAULTS = {True: ("metro", 300.0), False: ("intercity", 100.0)}
 
 
@@ -23,7 +22,7 @@ def section_counts(network: Network, fleet: Fleet, notes: Notes) -> list[tuple[C
     """Each section's counted trains, by the columns of the lines, the study, or the defaults."""
     edges, settings = network.edges, fleet.settings
     voltage_v = edges.section_id.map(network.sections.set_index("section_id").voltage_v)
-    urban = voltage_v.to_numpy() <= _URBAN_V
+    urban = voltage_v.to_numpy() <= URBAN_V
     per_edge: dict[Train, FloatArray] = {}
     listed = _listed(edges, settings)
     unlisted = np.isnan(list(listed.values())).all(axis=0) if listed else np.ones(len(edges), bool)
@@ -45,10 +44,10 @@ def section_counts(network: Network, fleet: Fleet, notes: Notes) -> list[tuple[C
                 "(demand.trains_per_day, demand.gtfs or demand.meter)."
             )
         for name, trains in parts:
-            train = fleet.train(name or settings.train or usual_name)
+            train = fleet.train(name or fleet.chosen or usual_name)
             if trains.any():
                 per_edge[train] = per_edge.get(train, 0.0) + trains
-                if not (name or settings.train):
+                if not (name or fleet.chosen):
                     notes.warn(
                         f"Trains on {systems} are taken to be {fleet.describe(train, notes)} "
                         "(demand.train, demand.kwh_per_train_km)."

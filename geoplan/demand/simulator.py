@@ -6,9 +6,8 @@ import numpy as np
 
 from geoplan.core.arrays import FloatArray, compiled
 from geoplan.core.errors import InputError
-from geoplan.core.trains import Run, TrackPath, Train
+from geoplan.core.trains import GRAVITY_M_S2, Run, TrackPath, Train
 
-GRAVITY_M_S2 = 9.80665
 _KMH_PER_M_S = 3.6
 
 

@@ -3,37 +3,114 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from geoplan.core.clock import Clock
 from geoplan.core.load import Load
 from geoplan.core.network import Network
 from geoplan.core.notes import Notes
+from geoplan.core.text import counted, first_few
 from geoplan.core.traffic import Traffic
 from geoplan.demand.fleet import Fleet
-from geoplan.demand.loads import constant_load, section_load
-from geoplan.demand.sections import section_counts
-from geoplan.readers.rolling_stock import fleet
+from geoplan.demand.loads import constant_load, mean_kw, section_load
+from geoplan.demand.sections import added_freight, section_counts
+from geoplan.demand.timetables import section_timetables
+from geoplan.pipeline import meters
+from geoplan.readers.gtfs import read_schedule
+from geoplan.readers.rolling_stock import read_trains, with_built_in
 from geoplan.study import Study
+
+# MWh a year on each km of route: from two local trains a day to four tracks full of metro trains.
+_USUAL_MWH_PER_KM = (4, 10_000)
+
+_COUNT_KEYS = ("trains_per_day", "trains_column")
+_TRAIN_KEYS = (*_COUNT_KEYS, "gtfs", "kwh_per_train_km", "freight_per_day")
+_METER_KEYS = ("meter_unit", "meter_column", "meter_stamps", "meter_timezone")
 
 
 def meter_year(study: Study, network: Network) -> int | None:
     """The year that the study's meters stand for, if it has any."""
-    return None
+    return meters.meter_year(study, network.sections) if study.demand.meter else None
 
 
 def read_traffic(study: Study, network: Network, year: int, notes: Notes) -> list[Traffic]:
     """Each section's traffic, in the order of the sections."""
     settings, sections = study.demand, network.sections
-    trains = Fleet(fleet(settings.train_files, notes), settings)
-    counts = section_counts(network, trains, notes if settings.constant_kw is None else Notes())
-    traffic = [
-        Traffic(Clock(year, zone), length_km, own)
-        for zone, length_km, own in zip(sections.timezone, sections.length_km, counts, strict=True)
-    ]
+    _warn_of_unused_keys(study, notes)
+    given = meters.metered_loads(study, sections, year, notes) if settings.meter else {}
+    if 0 < len(given) < len(sections):
+        notes.warn(
+            f"Meters give the load of {counted(len(given), 'section')}; that of the other "
+            f"{len(sections) - len(given):,} is estimated."
+        )
     if settings.constant_kw is not None:
-        constant = constant_load(settings.constant_kw, traffic[0].clock)
-        traffic = [replace(one, given=constant) for one in traffic]
+        constant = constant_load(settings.constant_kw, Clock(year, "UTC"))
+        given = dict.fromkeys(range(len(sections)), constant) | given
+        notes.found(f"A constant load of {settings.constant_kw:,g} kW in each section.")
+    # The wayside model runs trains even where their load is known.
+    matters = len(given) < len(sections) or "wayside" in study.models
+    trains = _trains(study, network, year, notes if matters else Notes())
+    traffic = [replace(own, given=given.get(at)) for at, own in enumerate(trains)]
+    _warn_of_unusual_loads(traffic, network, notes)
     return traffic
 
 
 def section_loads(study: Study, traffic: Sequence[Traffic]) -> list[Load]:
-    return [section_load(one, study.seed) for one in traffic]
+    return [section_load(own, study.seed) for own in traffic]
+
+
+def _trains(study: Study, network: Network, year: int, notes: Notes) -> list[Traffic]:
+    settings, sections = study.demand, network.sections
+    own_trains = [train for path in settings.train_files for train in read_trains(path, notes)]
+    fleet = Fleet(with_built_in(own_trains), own_trains, settings)
+    fleet.check(notes)
+    traffic = [
+        Traffic(Clock(year, zone), length_km, freight)
+        for zone, length_km, freight in zip(
+            sections.timezone, sections.length_km, added_freight(network, fleet, notes), strict=True
+        )
+    ]
+    if settings.gtfs:
+        schedule = read_schedule(settings.gtfs, settings.date, study.tables, notes)
+        tables = section_timetables(schedule, network, fleet, notes)
+        return [replace(own, timetable=table) for own, table in zip(traffic, tables, strict=True)]
+    counts = section_counts(network, fleet, notes)
+    return [
+        replace(own, counts=more + own.counts) for own, more in zip(traffic, counts, strict=True)
+    ]
+
+
+def _warn_of_unused_keys(study: Study, notes: Notes) -> None:
+    settings = study.demand
+    reasons = [
+        (settings.constant_kw is not None, _TRAIN_KEYS, "demand.constant_kw gives the load"),
+        (
+            bool(settings.gtfs),
+            (*_COUNT_KEYS, "service_hours"),
+            "demand.gtfs gives the trains (demand.freight_per_day adds to them)",
+        ),
+        (not settings.gtfs, ("date", "snap_km"), "there is no timetable (demand.gtfs)"),
+        (not settings.meter, _METER_KEYS, "there is no meter (demand.meter)"),
+    ]
+    for holds, keys, reason in reasons:
+        defaults = type(settings)()
+        unused = [f"demand.{k}" for k in keys if getattr(settings, k) != getattr(defaults, k)]
+        if holds and unused:
+            notes.warn(f"Not used for the load, as {reason}: {', '.join(unused)}.")
+
+
+def _warn_of_unusual_loads(traffic: Sequence[Traffic], network: Network, notes: Notes) -> None:
+    """A wrong unit is a factor of 1,000 or 365. A timetable may truly graze a section."""
+    low, high = _USUAL_MWH_PER_KM
+    per_km = np.array([mean_kw(own) * 8.76 / max(own.length_km, 1.0) for own in traffic])
+    has_floor = np.array([bool(own.given or not own.timetable) for own in traffic])
+    metered = np.array([bool(own.given) for own in traffic])
+    too_low = has_floor & (per_km < low) & ((per_km > 0) | metered)
+    for odd, extreme in ((too_low, np.min), (per_km > high, np.max)):
+        if odd.any():
+            rounded = float(f"{extreme(per_km[odd]):.3g}")
+            notes.warn(
+                f"The load of {first_few(network.sections.section_id[odd].tolist())} reaches "
+                f"{rounded:,.10g} MWh a year per km of route, far outside the usual {low} to "
+                f"{high:,}. Check its unit, and that trains are counted per day."
+            )

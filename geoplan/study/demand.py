@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from typing import Annotated, Literal
+from zoneinfo import available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -36,6 +37,13 @@ def _date_as_written(value: object) -> object:
     raise ValueError("should be a date such as 2025-01-31")
 
 
+def _known_zone(name: str) -> str:
+    if name not in available_timezones():
+        raise ValueError('is not a time zone: write it like "Europe/Paris" or "UTC"')
+    return name
+
+
+TimeZone = Annotated[str, AfterValidator(_known_zone)]
 _Hours = Annotated[str, AfterValidator(_checked_hours)]
 
 
@@ -60,7 +68,9 @@ class DemandSettings(Settings):
         "high-speed, intercity, regional, freight, metro, tram, or the name of a train in "
         "train_files. By default intercity, or metro up to 1 kV; a timetable's routes choose.",
     )
-    train_files: InputPaths = setting((), "Your own trains, as TOML or railtoolkit YAML.")
+    train_files: InputPaths = setting(
+        (), "Your own trains, as TOML or railtoolkit YAML. A single one runs by default."
+    )
     kwh_per_train_km: float | None = setting(
         None,
         "Drawn at the substation, before any braking is credited; not for freight_per_day. By "
@@ -89,7 +99,7 @@ class DemandSettings(Settings):
     constant_kw: float | None = setting(
         None, "A steady load per section, with no bursts and no braking.", "kW", ge=0, le=1e6
     )
-    gtfs: InputPath | None = setting(None, "A GTFS timetable: a zip or a folder.")
+    gtfs: InputPath | None = setting(None, "A GTFS timetable: its zip.")
     date: Annotated[dt.date, BeforeValidator(_date_as_written)] | None = setting(
         None, "The service day that stands for every day. By default a typical week does."
     )
@@ -115,7 +125,7 @@ class DemandSettings(Settings):
         "Whether a stamp starts or ends its interval. By default it ends it if the series opens "
         "one step after midnight.",
     )
-    meter_timezone: str | None = setting(
+    meter_timezone: TimeZone | None = setting(
         None, "The zone of stamps that state none. By default the section's."
     )
     meter_max_gap_h: float = setting(

@@ -1,0 +1,61 @@
+"""Runs from stop to stop that keep to a timetable."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from geoplan.core.arrays import FloatArray
+from geoplan.core.trains import TrackPath, Train
+from geoplan.demand.passages import stepped
+from geoplan.demand.simulator import simulate
+
+_SLOWEST_KMH = 10
+# Many timetables give a stop no time of its own, and a long wait is spent switched down.
+_DWELL_S = (20.0, 600.0)
+
+
+def cruise_kmh(
+    train: Train, length_m: FloatArray, duration_s: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The lowest whole speed at which each run keeps time, else the highest; and the time taken."""
+    speed_m_s, lost_s, needed_m = _start_and_stop(train)
+    highest = np.maximum(np.searchsorted(needed_m, length_m) - 1, 0)
+    low, high = np.zeros_like(highest), highest
+    while (low < high).any():
+        middle = (low + high) // 2
+        in_time = length_m / speed_m_s[middle] + lost_s[middle] <= duration_s
+        low, high = (
+            np.where(in_time, low, np.minimum(middle + 1, high)),
+            np.where(in_time, middle, high),
+        )
+    return np.round(speed_m_s[low] * 3.6), length_m / speed_m_s[low] + lost_s[low]
+
+
+def running_and_waiting(
+    duration_s: FloatArray, dwell_s: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The time for the run and for the wait after it."""
+    waiting_s = dwell_s.clip(*_DWELL_S)
+    return duration_s - np.maximum(waiting_s - dwell_s, 0), waiting_s
+
+
+def hop_steps(
+    train: Train, length_m: float, speed_kmh: float, dwell_s: float
+) -> tuple[FloatArray, FloatArray]:
+    """The power and the position of each step of a run over level track, and of the wait."""
+    path = TrackPath(length_m, limits_kmh=((0.0, speed_kmh),))
+    return stepped(simulate(train, path, step_m=max(10.0, length_m / 2000)), train, dwell_s)
+
+
+@lru_cache(maxsize=64)
+def _start_and_stop(train: Train) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Speeds that the train reaches, and the time lost and distance needed to start and stop."""
+    run = simulate(train, TrackPath(100_000.0))
+    top = int(run.speed_m_s.argmax()) + 1
+    reached_m_s = run.speed_m_s[:top]
+    fastest_kmh = max(int(reached_m_s[-1] * 3.6 + 1e-6), _SLOWEST_KMH)
+    speed_m_s = np.arange(_SLOWEST_KMH, fastest_kmh + 1) / 3.6
+    time_s = np.interp(speed_m_s, reached_m_s, np.arange(top)) + speed_m_s / train.braking_m_s2
+    needed_m = np.interp(speed_m_s, reached_m_s, run.position_m[:top])
+    needed_m += speed_m_s**2 / (2 * train.braking_m_s2)
+    return speed_m_s, time_s - needed_m / speed_m_s, needed_m

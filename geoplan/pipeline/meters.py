@@ -1,0 +1,100 @@
+"""The study's meter files, matched to its sections."""
+
+import pandas as pd
+
+from geoplan.core.clock import Clock
+from geoplan.core.errors import InputError
+from geoplan.core.load import Load
+from geoplan.core.notes import Notes
+from geoplan.core.text import counted, first_few, plain
+from geoplan.demand.meters import COARSE_S, metered_load
+from geoplan.readers.meters import Readings, hourly_steps, read_readings
+from geoplan.readers.years import natural_year, onto_year
+from geoplan.study import Study
+
+
+def meter_year(study: Study, sections: pd.DataFrame) -> int:
+    """The year that the first metered section's series stands for."""
+    at, parts = min(_by_section(study, sections, Notes()).items())
+    steps_kw, _ = hourly_steps(parts, _zone(study, sections, at), study.demand, Notes())
+    return natural_year(steps_kw.index)
+
+
+def metered_loads(study: Study, sections: pd.DataFrame, year: int, notes: Notes) -> dict[int, Load]:
+    """The load of each metered section, by its place in the plan."""
+    loads, steps_s, errors = {}, [], []
+    for at, parts in sorted(_by_section(study, sections, notes).items()):
+        label, clock = parts[0].label, Clock(year, sections.timezone.iloc[at])
+        try:
+            steps_kw, step_s = hourly_steps(parts, _zone(study, sections, at), study.demand, notes)
+            year_kw = onto_year(steps_kw, year, label, notes)
+            loads[at] = metered_load(year_kw, clock, label, study.demand.meter_max_gap_h, notes)
+            steps_s.append(step_s)
+        except InputError as error:
+            errors.append(str(error))
+    if errors:
+        others = f"\n\n{len(errors) - 3:,} more series have faults." if len(errors) > 3 else ""
+        raise InputError("\n\n".join(errors[:3]) + others)
+    if coarse := [step_s for step_s in steps_s if step_s > COARSE_S]:
+        unseen = ", nor day from night" if max(coarse) > 6 * 3600 else ""
+        notes.warn(
+            f"The meter readings of {counted(len(coarse), 'section')} are too coarse (every "
+            f"{max(coarse) / 60:,.0f} min) to show the bursts of single trains{unseen}. "
+            "Self-sufficiency comes out too high there, and peaks and fast storage too low."
+        )
+    return loads
+
+
+def _zone(study: Study, sections: pd.DataFrame, at: int) -> str:
+    return study.demand.meter_timezone or str(sections.timezone.iloc[at])
+
+
+def _by_section(study: Study, sections: pd.DataFrame, notes: Notes) -> dict[int, list[Readings]]:
+    """Series of one section are the parts of its year, such as monthly exports."""
+    settings = study.demand
+    files = [
+        read_readings(path, settings.meter_column, study.tables, notes) for path in settings.meter
+    ]
+    places: dict[str, list[int]] = {}
+    for at, names in enumerate(zip(sections.section_id, sections.substation, strict=True)):
+        for name in set(map(plain, names)) - {""}:
+            places.setdefault(name, []).append(at)
+    matched: dict[int, list[Readings]] = {}
+    unmatched = []
+    for readings in (readings for file in files for readings in file):
+        found = next((places[name] for name in map(plain, readings.names) if name in places), [])
+        if len(found) > 1:
+            raise InputError(
+                f"{readings.label} names a substation of {len(found)} sections.\nHead it with one "
+                f"of their ids: {first_few(sections.section_id.iloc[found].tolist(), 6)}."
+            )
+        if found:
+            matched.setdefault(found[0], []).append(readings)
+        else:
+            unmatched.append(readings.label)
+    if not matched:
+        if len(sections) == 1 and all(len(file) == 1 for file in files):
+            return {0: [file[0] for file in files]}
+        raise InputError(_none_matched(unmatched, sections))
+    if unmatched:
+        notes.warn(
+            f"Left out the meter series that name no substation: {'; '.join(unmatched[:5])}"
+            f"{f' and {len(unmatched) - 5:,} more' if len(unmatched) > 5 else ''}."
+        )
+    return matched
+
+
+def _none_matched(labels: list[str], sections: pd.DataFrame) -> str:
+    names = first_few(sections.substation.tolist())
+    if len(labels) == 1:
+        return (
+            f"{labels[0]} is a single series that names no substation, and the study has "
+            f"{len(sections):,} sections.\nHead its column with a substation's name ({names}) or a "
+            f"section's id ({sections.section_id.iloc[0]}), or plan one section alone "
+            "(network.spacing_km)."
+        )
+    return (
+        f"None of {len(labels):,} meter series names a substation: {'; '.join(labels[:5])}."
+        f"\nHead each column with a substation's name ({names}) or a section's id, or pick one "
+        "column with demand.meter_column."
+    )
