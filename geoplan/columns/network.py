@@ -2,7 +2,9 @@
 
 from geoplan.columns.declare import INTENSITY, SECTION_ID, Column, Table
 
-SUBSTATION = Column("substation", "Substation", "", "The one that feeds the section.", "text")
+SUBSTATION = Column(
+    "substation", "Substation", "", "Its name, or the section's id if it has none.", "text"
+)
 SYSTEM = Column("system", "System", "", "The supply system.", "text")
 REGION = Column("region", "Region", "", "By the names of the regions file.", "text")
 LENGTH = Column("length_km", "Length", "km", "Of route, however many tracks it has.", total="sum")

@@ -42,15 +42,15 @@ class Layers:
 
 def build(layers: Layers, settings: NetworkSettings, timezone: str | None, notes: Notes) -> Network:
     """Routes, then sections, then what lies over them."""
-    traits, legend = encode(layers.lines, layers.carried, settings.default_system)
+    traits, legend = encode(layers.lines, layers.carried, settings.system)
     lines = layers.lines.geometry.to_numpy()
-    routes = find_routes(lines, traits, settings.parallel_m, settings.gap_m, notes)
+    routes = find_routes(lines, traits, settings, notes)
     supplied, supplies = find_supplies(
-        routes, legend.systems, settings.default_system, settings.spacing_km, notes
+        routes, legend.systems, legend.default, settings.spacing_km, notes
     )
     listed = pd.DataFrame({"name": [], "place": []})
     if layers.substations is not None:
-        listed = snap(layers.substations, routes, supplied, supplies, settings.snap_km, notes)
+        listed = snap(layers.substations, routes, supplied, supplies, settings, notes)
     spacing_m = np.array([supply.spacing_m for supply in supplies])
     graph, substation_m, number = find_sections(supplied, spacing_m, listed.place.to_numpy())
     carried = [NAME, *range(FIRST_COLUMN, traits.shape[1])]
@@ -69,7 +69,7 @@ def build(layers: Layers, settings: NetworkSettings, timezone: str | None, notes
         [supplies[supply] for supply in supplied.label[supplied.edge_at(substation_m)]],
         [listed.name[at] if at >= 0 else None for at in number],
     )
-    network = frames.network(regions, time_zones(routes.point_at(substation_m), timezone, notes))
+    network = frames.network(regions, time_zones(routes, graph, timezone, notes))
     _report(network.sections, frames, layers.substations is not None, notes)
     return network
 

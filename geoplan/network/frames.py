@@ -84,10 +84,7 @@ class Frames:
         points = self.routes.point_at(np.where(at_end, graph.end_m[edge], graph.start_m[edge]))
         columns = {
             "section_id": self._ids,
-            "substation": [
-                name or f"{'Proposed' if name is None else 'Substation'} {section_id}"
-                for name, section_id in zip(self.names, self._ids, strict=True)
-            ],
+            "substation": [name or own for name, own in zip(self.names, self._ids, strict=True)],
             "system": [supply.system.name for supply in self.supplies],
             "proposed": [name is None for name in self.names],
             "node": graph.node_at(self.substation_m),

@@ -14,6 +14,8 @@ from geoplan.network.segments import Segments
 
 # A joint is needless if the way round is shorter than this, plus three times the joint.
 _DETOUR_M = 1000.0
+# A line that ends this near another touches it: there is no gap to speak of.
+_TOUCHING_M = 0.5
 
 
 def needed(paths: Paths, run_start_m: FloatArray, joints: FloatArray) -> BoolArray:
@@ -72,12 +74,13 @@ def joined(paths: Paths, spans: FloatArray, traits: FloatArray) -> Segments:
 
 
 def close_gaps(reaches: Paths, gap_m: float) -> tuple[Paths, int]:
-    """Join each loose end to the ends near it, else to the side of a line; and count the joints."""
+    """Join each loose end to the ends near it, else to the side of a line; and count the gaps."""
     graph = Graph.of(reaches)
     tips = np.column_stack([graph.start_m, graph.end_m]).ravel()
     nodes = graph.ends.ravel()
     loose = tips[graph.degree[nodes] == 1]
-    if not gap_m or not len(loose):
+    gap_m = max(gap_m, _TOUCHING_M)
+    if not len(loose):
         return reaches, 0
     near = reaches.near(reaches.space_at(loose), gap_m)
     near = near.assign(edge=graph.edge_at(near.place.to_numpy()))
@@ -95,8 +98,9 @@ def close_gaps(reaches: Paths, gap_m: float) -> tuple[Paths, int]:
     # An end that has met its continuation must not also join a line that bridges the gap.
     candidates = np.vstack([closed, to_side[~np.isin(to_side[:, 0], closed)]])
     joints = candidates[needed(reaches, reaches.start_m, candidates)][len(junctions) :]
+    gaps = int((joint_length_m(reaches, joints) > _TOUCHING_M).sum())
     spans = np.vstack([np.column_stack(pieces(reaches, joints.ravel())), joints])
-    return joined(reaches, spans, reaches.traits_at(spans[:, 0])).reaches(), len(joints)
+    return joined(reaches, spans, reaches.traits_at(spans[:, 0])).reaches(), gaps
 
 
 def _end_to_end(reaches: Paths, loose: FloatArray, gap_m: float) -> FloatArray:

@@ -30,7 +30,7 @@ class _Cover:
     cuts: FloatArray
 
     def holds(self, routes: Paths, places: FloatArray) -> BoolArray:
-        in_polygon = overlay.containing(routes, places, self.polygons) < len(self.polygons)
+        in_polygon = overlay.containing(routes, places, self.polygons)[1] > 0
         return in_polygon | overlay.within(self.spans, places)
 
 
@@ -58,6 +58,7 @@ def survey(
     middle_m = fine.middle_m
     in_tunnel = underground.holds(routes, middle_m) | (routes.traits_at(middle_m)[:, TUNNEL] > 0)
     in_exclusion = excluded.holds(routes, middle_m)
+    region, claims = overlay.containing(routes, middle_m, areas)
     names = np.array([*regions["region"], OUTSIDE_REGIONS if len(regions) else ""], dtype=object)
     stretches = pd.DataFrame(
         {
@@ -66,7 +67,7 @@ def survey(
             "end_m": fine.end_m,
             "length_km": fine.length_m / 1000,
             "reason": np.select([in_tunnel, in_exclusion], ["tunnel", "exclusion"], ""),
-            "region": names[overlay.containing(routes, middle_m, areas)],
+            "region": names[region],
         }
     )
     for given, flags, what in [
@@ -81,6 +82,10 @@ def survey(
     outside_km = stretches.length_km[stretches.region == OUTSIDE_REGIONS].sum()
     if outside_km >= 0.05:
         notes.warn(f'{outside_km:,.1f} km of route lie in no region: see "{OUTSIDE_REGIONS}".')
+    if (shared_km := stretches.length_km[claims > 1].sum()) >= 0.05:
+        notes.warn(
+            f"{shared_km:,.1f} km of route lie in several regions, and count for the smallest."
+        )
     return stretches
 
 

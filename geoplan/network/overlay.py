@@ -39,13 +39,13 @@ def _cross(a: FloatArray, b: FloatArray) -> FloatArray:
     return a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]
 
 
-def containing(routes: Paths, places: FloatArray, polygons: Any) -> IntArray:
-    """The first of the polygons that holds each place; their count where none does."""
+def containing(routes: Paths, places: FloatArray, polygons: Any) -> tuple[IntArray, IntArray]:
+    """The first of the polygons that holds each place, or their count; and how many hold it."""
     tree = shapely.STRtree(shapely.points(routes.point_at(places)))
     polygon, place = tree.query(polygons, predicate="intersects")
     first = np.full(len(places), len(polygons))
     np.minimum.at(first, place, polygon)
-    return first
+    return first, np.bincount(place, minlength=len(places))
 
 
 def alongside(routes: Paths, lines: Any, within_m: float) -> tuple[FloatArray, BoolArray]:

@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 
 from geoplan.core.arrays import BoolArray, FloatArray, IntArray
 from geoplan.core.errors import InputError
+from geoplan.core.limits import MAX_TRACK_PAIRS
 from geoplan.network.paths import Paths, divide, dot, interval_at, unit
 from geoplan.network.traits import SYSTEM
 
@@ -23,7 +24,6 @@ _SAME_TRACK_M = 3.0
 _CONVERGING_SLOPE = 0.05
 # A run of no more cells than this is too short to tell from its surroundings.
 _FEW_CELLS = 3
-MAX_TRACK_PAIRS = 40_000_000
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 from geoplan.core import geodesy
 from geoplan.core.arrays import FloatArray
 from geoplan.core.errors import InputError
+from geoplan.core.limits import MAX_TRACK_KM
 from geoplan.core.notes import Notes
 from geoplan.core.text import counted
 from geoplan.network import joints
@@ -14,27 +15,36 @@ from geoplan.network.graph import Graph
 from geoplan.network.parallel import Cover, cell_length_m, cover
 from geoplan.network.paths import Paths
 from geoplan.network.segments import Segments, vertex_keys
-from geoplan.network.traits import SYSTEM, TUNNEL, UNELECTRIFIED, merged
+from geoplan.network.traits import FIRST_COLUMN, SYSTEM, TUNNEL, UNELECTRIFIED, merged
+from geoplan.study.network import NetworkSettings
 
 # A piece that is joined to nothing and shorter than this is no railway.
 _SCRAP_M = 200.0
-MAX_TRACK_KM = 3_000_000
+# The longest straight railway, on the Nullarbor Plain, runs for 478 km.
+_STRAY_KM = 500.0
 
 
-def find_routes(
-    lines: Any, traits: FloatArray, parallel_m: float, gap_m: float, notes: Notes
-) -> Paths:
+def find_routes(lines: Any, traits: FloatArray, settings: NetworkSettings, notes: Notes) -> Paths:
     """The routes of these lines, as paths from each junction or end to the next."""
+    name = settings.lines.name if settings.lines else "The file"
+    parallel_m, gap_m = settings.parallel_m, settings.gap_m
     start, end, line = geodesy.segments(lines)
-    drawn_km = geodesy.distance_m(start, end).sum() / 1000
+    step_km = geodesy.distance_m(start, end) / 1000
+    drawn_km = step_km.sum()
     segments = Segments.between(start, end, traits[line])
     if drawn_km < 0.001 or not len(segments.ends):
-        raise InputError("The lines have no length.\nCheck the file and its coordinate system.")
-    tracks = _by_importance(segments.strokes())
+        raise InputError(f"{name} has lines of no length.\nCheck it, and its coordinate system.")
+    tracks = _by_importance(segments.without_copies().strokes())
     if _km(tracks) > MAX_TRACK_KM:
         raise InputError(
-            f"The lines are {drawn_km:,.0f} km long; the limit is {MAX_TRACK_KM:,} km."
+            f"{name} has {drawn_km:,.0f} km of lines; the limit is {MAX_TRACK_KM:,} km."
             "\nCheck their coordinate system, or choose some with network.where."
+        )
+    if step_km[longest := step_km.argmax()] > _STRAY_KM:
+        one, other = (f"({x:.3f}, {y:.3f})" for x, y in (start[longest], end[longest]))
+        notes.warn(
+            f"{name} has a line that runs straight for {step_km[longest]:,.0f} km, from {one} to "
+            f"{other}; check that neither is a stray point."
         )
     routes = _one_track(tracks, cover(tracks, parallel_m)).reaches()
     if drawn_km - _km(routes) > max(0.1, 1e-4 * drawn_km):
@@ -43,9 +53,16 @@ def find_routes(
             f"drawn twice, or side by side within {parallel_m:g} m (network.parallel_m), "
             "counts once."
         )
+        if traits.shape[1] > FIRST_COLUMN:
+            notes.warn(
+                "Where tracks were merged, the route has the largest of their traffic figures and "
+                "not the sum: each line should give the traffic of its whole route."
+            )
     routes, gaps = joints.close_gaps(routes, gap_m)
     if gaps:
-        notes.warn(f"Closed {counted(gaps, 'gap')} of up to {gap_m:g} m between lines.")
+        notes.warn(
+            f"Closed {counted(gaps, 'gap')} of up to {gap_m:g} m between lines (network.gap_m)."
+        )
     return _tidied(routes, 1.2 * cell_length_m(parallel_m), notes)
 
 
@@ -139,6 +156,4 @@ def _tidied(routes: Paths, stub_m: float, notes: Notes) -> Paths:
     kept = ~scraps[piece] & ~(stubs & (piece_m[piece] > _SCRAP_M))
     if kept.all() or not kept.any():
         return routes
-    rest = routes.take(np.flatnonzero(kept))
-    at = rest.segments
-    return Segments.between(rest.points[at], rest.points[at + 1], rest.traits[at]).reaches()
+    return Segments.of(routes.take(np.flatnonzero(kept))).reaches()

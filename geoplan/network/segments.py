@@ -12,6 +12,9 @@ from geoplan.network.traits import SYSTEM
 
 # Vertices are rounded to 1e-7°, about a centimetre.
 _PER_DEGREE = 10**7
+# A reach is straight if it keeps within half a metre of its chord.
+_STRAIGHT_DEG = 5e-6
+_HEADING_M = 30.0
 _MAX_TURN_AT_JUNCTION_DEG = 60
 # Two tracks that meet more sharply than this end together; neither continues the other.
 _MAX_TURN_DEG = 135
@@ -40,16 +43,53 @@ class Segments:
         grid = np.column_stack(np.divmod(keys, 2**31)) - np.array([180, 90]) * _PER_DEGREE
         return cls(grid / _PER_DEGREE, np.column_stack(np.divmod(pairs, len(keys))), largest)
 
+    @classmethod
+    def of(cls, paths: Paths) -> "Segments":
+        at = paths.segments
+        return cls.between(paths.points[at], paths.points[at + 1], paths.traits[at])
+
+    def without_copies(self) -> "Segments":
+        """Each straight reach once, though its copies may have been cut at other points."""
+        reaches = self.reaches()
+        first, counts = reaches.first[:-1], np.diff(reaches.first)
+        start, end = reaches.points[first], reaches.points[reaches.last]
+        chord, offset = (end - start).repeat(counts, 0), reaches.points - start.repeat(counts, 0)
+        aside = np.abs(chord[:, 0] * offset[:, 1] - chord[:, 1] * offset[:, 0])
+        plain = (aside < _STRAIGHT_DEG * np.hypot(*chord.T)) & (
+            reaches.traits == reaches.traits[first].repeat(counts, 0)
+        ).all(axis=1)
+        straight = np.flatnonzero(np.logical_and.reduceat(plain, first))
+        straight = straight[np.argsort(counts[straight], kind="stable")]
+        likeness = np.column_stack([start, end, reaches.traits[first]])[straight]
+        copies = np.delete(straight, np.unique(likeness, axis=0, return_index=True)[1])
+        if not len(copies):
+            return self
+        return Segments.of(reaches.take(np.delete(np.arange(len(first)), copies)))
+
     def reaches(self) -> Paths:
         """The paths from each junction or end to the next."""
+        return self._reaches[0]
+
+    @cached_property
+    def _reaches(self) -> tuple[Paths, IntArray]:
         one, other, degree = self._meetings
         return self._chain(one[degree == 2], other[degree == 2])
+
+    def _headings(self) -> FloatArray:
+        """The direction in which the track leaves each end's vertex."""
+        space = geodesy.geocentric_m(self.points)[self.ends]
+        towards = space[:, ::-1].reshape(-1, 3).copy()
+        # At a junction the first segment may be too short to tell.
+        reaches, ends = self._reaches
+        ahead_m = np.minimum(reaches.end_m - reaches.start_m, _HEADING_M)
+        towards[ends[reaches.first[:-1]]] = reaches.space_at(reaches.start_m + ahead_m)
+        towards[ends[reaches.last]] = reaches.space_at(reaches.end_m - ahead_m)
+        return unit(towards - space.reshape(-1, 3))
 
     def strokes(self) -> Paths:
         """The paths that go straight on through junctions, as a through track does."""
         one, other, degree = self._meetings
-        space = geodesy.geocentric_m(self.points)
-        away = unit(space[self.ends[:, ::-1].ravel()] - space[self.ends.ravel()])
+        away = self._headings()
         turn_deg = np.degrees(np.arccos(np.clip(-dot(away[one], away[other]), -1, 1))).round(1)
         paired = (degree == 2) & (turn_deg <= _MAX_TURN_DEG)
         changes = self.traits[one // 2, SYSTEM] != self.traits[other // 2, SYSTEM]
@@ -59,11 +99,14 @@ class Segments:
             if taken.isdisjoint(pair := (one[choice], other[choice])):
                 taken.update(pair)
                 paired[choice] = True
-        return self._chain(one[paired], other[paired])
+        return self._chain(one[paired], other[paired])[0]
 
     @cached_property
     def _by_vertex(self) -> IntArray:
-        return np.lexsort((self.ends[:, ::-1].ravel(), self.ends.ravel()))
+        """The ends by vertex, and there by direction, which cutting a segment does not change."""
+        own, other = self.ends.ravel(), self.ends[:, ::-1].ravel()
+        east, north = (self.points[other] - self.points[own]).T
+        return np.lexsort((other, np.arctan2(north, geodesy.wrapped(east)), own))
 
     @cached_property
     def _meetings(self) -> tuple[IntArray, IntArray, IntArray]:
@@ -73,8 +116,8 @@ class Segments:
         one, later = geodesy.repeats(degree[vertex] - rank - 1)
         return self._by_vertex[one], self._by_vertex[one + later + 1], degree[vertex[one]]
 
-    def _chain(self, one: IntArray, other: IntArray) -> Paths:
-        """Walk from segment to segment through these pairs of ends; rings come last."""
+    def _chain(self, one: IntArray, other: IntArray) -> tuple[Paths, IntArray]:
+        """The paths through these pairs of ends, rings last; and the end at each vertex."""
         partner = np.full(self.ends.size, -1)
         partner[one], partner[other] = other, one
         starts = self._by_vertex[np.argsort(partner[self._by_vertex] >= 0, kind="stable")]
@@ -91,7 +134,8 @@ class Segments:
             walk.append(walk[-1] ^ 1)
             first.append(len(walk))
         ends = np.array(walk)
-        return Paths(self.points[self.ends.ravel()[ends]], np.array(first), self.traits[ends // 2])
+        points = self.points[self.ends.ravel()[ends]]
+        return Paths(points, np.array(first), self.traits[ends // 2]), ends
 
 
 def vertex_keys(points: FloatArray) -> IntArray:

@@ -14,6 +14,7 @@ from geoplan.core.text import counted, first_few
 from geoplan.network.graph import Graph
 from geoplan.network.paths import Paths
 from geoplan.network.supply import Supply
+from geoplan.study.network import NetworkSettings
 
 _REPEAT_M = 500.0
 # Substations that stand apart but land this near each other on the route feed it as one.
@@ -25,7 +26,7 @@ def snap(
     routes: Paths,
     graph: Graph,
     supplies: list[Supply],
-    snap_km: float,
+    settings: NetworkSettings,
     notes: Notes,
 ) -> pd.DataFrame:
     """The `name` and `place` of each substation that is near a route, without repeats."""
@@ -35,13 +36,19 @@ def snap(
     sites = sites.sort_values(["unnamed", "name", "longitude", "latitude"], ignore_index=True)
     space = geodesy.geocentric_m(sites[["longitude", "latitude"]].to_numpy())
 
-    near = routes.near(space, 1000 * snap_km)
+    near = routes.near(space, 1000 * settings.snap_km)
+    if near.empty:
+        raise _all_far(sites, routes, settings)
     edge = graph.edge_at(near.place.to_numpy())
     near = near.assign(place=graph.inside(edge, near.place.to_numpy()), supply=graph.label[edge])
     # A substation feeds electrified route, even if a goods siding passes nearer.
     bare = np.array([not supply.electrified for supply in supplies])[near.supply]
     near = near.iloc[np.argsort(bare, kind="stable")].drop_duplicates("point").sort_values("point")
-    _report_far(sites.drop(index=near.point), len(sites), snap_km, notes)
+    if len(far := sites.drop(index=near.point)):
+        notes.warn(
+            f"Left out {counted(len(far), 'substation')} of {len(sites):,}, farther than "
+            f"{settings.snap_km:g} km from any line (network.snap_km): {_listed(far)}."
+        )
 
     on_route = routes.space_at(near.place.to_numpy())
     first = _first_of_repeats(space[near.point], on_route, near.supply.to_numpy())
@@ -57,22 +64,27 @@ def snap(
     return pd.DataFrame({"name": sites.name.to_numpy()[near.point], "place": near.place.to_numpy()})
 
 
-def _report_far(far: pd.DataFrame, listed: int, snap_km: float, notes: Notes) -> None:
-    names = [
-        f"{site.name or 'one'} at longitude {site.longitude:.3f} and latitude {site.latitude:.3f}"
-        for site in far.itertuples()
-    ]
-    if len(far) == listed:
-        raise InputError(
-            f"No substation is within {snap_km:g} km of a line: there is {names[0]}."
-            "\nCheck that longitude and latitude are not swapped, and network.substations_crs; "
-            "or raise network.snap_km."
+def _listed(sites: pd.DataFrame) -> str:
+    return first_few(
+        [
+            f"{site.name or 'one'} (longitude {site.longitude:.3f}, latitude {site.latitude:.3f})"
+            for site in sites.itertuples()
+        ]
+    )
+
+
+def _all_far(sites: pd.DataFrame, routes: Paths, settings: NetworkSettings) -> InputError:
+    swapped = geodesy.geocentric_m(sites[["latitude", "longitude"]].to_numpy())
+    mend = "Check that it is the right file, and network.substations_crs; or raise network.snap_km."
+    if len(routes.near(swapped, 1000 * settings.snap_km)):
+        mend = (
+            "Latitude and longitude seem to be swapped. Correct the file, or, if a table's header "
+            'does not name them, set network.coordinate_order = "lat-lon" or "lon-lat".'
         )
-    if names:
-        notes.warn(
-            f"Left out {counted(len(far), 'substation')} farther than {snap_km:g} km from any line "
-            f"(network.snap_km): {first_few(names)}."
-        )
+    return InputError(
+        f"{settings.substations.name if settings.substations else 'The list'} has no substation "
+        f"within {settings.snap_km:g} km of a line: it has {_listed(sites)}.\n{mend}"
+    )
 
 
 def _first_of_repeats(listed: FloatArray, on_route: FloatArray, supply: IntArray) -> BoolArray:

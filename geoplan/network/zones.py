@@ -3,19 +3,27 @@
 from collections import Counter
 from zoneinfo import available_timezones
 
+import pandas as pd
 import tzfpy
 
-from geoplan.core.arrays import FloatArray
 from geoplan.core.notes import Notes
 from geoplan.core.text import first_few
+from geoplan.network.graph import Graph
+from geoplan.network.paths import Paths, divide
+
+_STEP_M = 10_000.0
 
 
-def time_zones(points: FloatArray, given: str | None, notes: Notes) -> list[str]:
-    """The study's zone if it names one, else the zone at each point."""
+def time_zones(routes: Paths, graph: Graph, given: str | None, notes: Notes) -> list[str]:
+    """The study's zone if it names one, else the zone with the most of each section's length."""
     if given:
-        return [given] * len(points)
+        return [given] * (graph.label.max() + 1)
+    start_m, end_m, edge = divide(graph.start_m, graph.end_m, _STEP_M)
+    points = routes.point_at((start_m + end_m) / 2).tolist()
+    found = [tzfpy.get_tz(longitude, latitude) for longitude, latitude in points]
+    length_m = pd.Series(end_m - start_m).groupby([graph.label[edge], pd.Series(found)]).sum()
+    zones = [zone for _, zone in length_m.round().groupby(level=0).idxmax()]
     known = available_timezones()
-    zones = [tzfpy.get_tz(longitude, latitude) for longitude, latitude in points.tolist()]
     if "Asia/Urumqi" in zones:
         notes.warn(
             "Sections in Xinjiang were put on Beijing time (Asia/Shanghai), which its railways "

@@ -10,7 +10,6 @@ from geoplan.core.network import Network
 from geoplan.core.notes import Notes
 from geoplan.network.build import Layers, build
 from geoplan.readers.railway import RailwayFiles
-from geoplan.readers.vectors import Features
 from geoplan.study import Study
 
 T = TypeVar("T")
@@ -34,7 +33,7 @@ def build_network(study: Study, notes: Notes) -> Network:
             return None
 
     carried = study.demand.line_columns
-    railway = read(lambda path: files.lines(_features(files, path), carried), settings.lines)
+    railway = read(lambda path: files.lines(files.line_features(path), carried), settings.lines)
     if railway is not None:
         files = replace(files, near=tuple(railway[0].total_bounds))
     substations = read(files.substations, settings.substations)
@@ -45,7 +44,3 @@ def build_network(study: Study, notes: Notes) -> Network:
         raise InputError("\n\n".join(errors))
     layers = Layers(*railway, substations, tunnels, exclusions, regions)
     return build(layers, settings, study.timezone, notes)
-
-
-def _features(files: RailwayFiles, path: Path) -> Features:
-    return files.line_features(path)

@@ -1,5 +1,6 @@
 """The files of the `network` table, as the frames that the network is built from."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,44 +16,17 @@ from geoplan.core.geodesy import WGS84
 from geoplan.core.notes import Notes
 from geoplan.core.systems import parse_system, says_unelectrified
 from geoplan.core.text import counted, first_few, plain
+from geoplan.readers import gtfs
 from geoplan.readers import railway_tags as tags
 from geoplan.readers.vectors import Features, Kind, Source, read_vectors, where
 from geoplan.study.network import NetworkSettings
 from geoplan.study.tables import TableSettings
 
-_NAMES = (
-    "name",
-    "nom",
-    "nombre",
-    "nome",
-    "naam",
-    "nazwa",
-    "bezeichnung",
-    "名称",
-    "label",
-    "libelle",
-)
-_LINE_NAMES = ("line_name", "lib_ligne", "line", "route_name", "线路", "线路名称", *_NAMES, "ref")
-_SUBSTATION_NAMES = (
-    "substation_name",
-    "substation",
-    *_NAMES,
-    "unterwerk",
-    "变电所",
-    "station",
-    "ref",
-    "id",
-)
-_REGION_NAMES = (
-    "region_name",
-    *_NAMES,
-    "name_1",
-    "nuts_name",
-    "shapename",
-    "region",
-    "province",
-    "state",
-)
+_NAMES = ("name", "nom", "nombre", "nome", "naam", "nazwa", "bezeichnung", "名称")
+_LINE_NAMES = ("line name", "lib ligne", "line", "route name", "线路", *_NAMES, "ref", "code ligne")
+_SUBSTATION_NAMES = ("substation name", *_NAMES, "libelle", "ref", "substation", "变电所", "id")
+_REGION_NAMES = ("region name", *_NAMES, "name 1", "nuts name", "shape name", "region", "province")
+_URBAN_SYSTEM = "750 V DC"
 
 
 @dataclass(frozen=True)
@@ -65,14 +39,16 @@ class RailwayFiles:
     near: tuple[float, float, float, float] | None = None
 
     def line_features(self, path: Path) -> Features:
-        source = replace(
-            self._source(path, "lines", (Kind.LINE,), "railway"),
-            what="railway lines",
-            fallback_crs=None,
-        )
-        return read_vectors(source, self.notes, self.chosen_lines)
+        """The lines that are to be planned, from a vector file or a GTFS feed."""
+        if gtfs.is_feed(path):
+            feed = gtfs.feed_lines(path, self.notes, self.tables)
+            attributes = pd.DataFrame(feed.drop(columns="geometry"))
+            return self._chosen_lines(Features(path.name, attributes, feed.geometry.to_numpy()))
+        source = self._source(path, "lines", (Kind.LINE,), "railway")
+        source = replace(source, what="railway lines", fallback_crs=None)
+        return read_vectors(source, self.notes, self._chosen_lines)
 
-    def chosen_lines(self, features: Features) -> Features:
+    def _chosen_lines(self, features: Features) -> Features:
         """The features that meet `network.where`, and of OpenStreetMap's only running lines."""
         condition = self.settings.where
         if condition:
@@ -89,13 +65,21 @@ class RailwayFiles:
     ) -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
         """The lines (`name`, `system`, `electrified`, `tunnel`), and their `carried` numbers."""
         name = self._name_column(features, "name_column", _LINE_NAMES)
+        name = name or self._likely_names(features, "name_column", "^line|name", 0.25)
         system = self._systems(features)
         unelectrified = system.map(says_unelectrified).astype(bool) | tags.unelectrified(features)
+        urban = (system == "") & ~unelectrified & tags.urban(features)
+        if urban.any() and not self.settings.system:
+            self.notes.warn(
+                f"{features.name}: metro and tram lines that state no supply system were taken as "
+                f"{_URBAN_SYSTEM} (network.system)."
+            )
+            system = system.mask(urban, _URBAN_SYSTEM)
         columns = {
             "name": features.text(name),
             "system": system,
             "electrified": ~unelectrified,
-            "tunnel": tags.in_tunnel(features),
+            "tunnel": tags.in_tunnel(features, self.notes),
         }
         numbers = {
             column: features.numbers(features.require(column, "the column's name in the study"))
@@ -127,7 +111,7 @@ class RailwayFiles:
             self._source(path, "regions", (Kind.POLYGON,), "boundary"), self.notes
         )
         column = self._name_column(features, "region_column", _REGION_NAMES)
-        names = features.text(column or self._likely_names(features))
+        names = features.text(column or self._likely_names(features, "region_column", "", 1))
         if unnamed := int((names == "").sum()):
             self.notes.warn(
                 f"{features.name} has no name for {counted(unnamed, 'region')}, which got its "
@@ -165,29 +149,34 @@ class RailwayFiles:
         if given := getattr(self.settings, key):
             return features.require(given, f"network.{key}")
         columns = filter(None, map(features.find, usual))
-        column = next((name for name in columns if (features.text(name) != "").any()), None)
+        # OpenStreetMap's `substation` tag gives the kind, "traction", and not a name.
+        column = next((c for c in columns if set(features.text(c)) - {"", "traction"}), None)
         if column:
             self.notes.found(
                 f"{features.name}: names are from the column {column} (network.{key})."
             )
         return column
 
-    def _likely_names(self, features: Features) -> str | None:
-        """The first column of words that differ from row to row."""
-        for column in features.attributes.columns:
-            text = features.text(column)
-            if text.is_unique and text.str.match(r"\D{2}").all():
-                self.notes.warn(
-                    f"{features.name}: the column {column} was taken for the regions' names "
-                    "(network.region_column)."
-                )
-                return str(column)
+    def _likely_names(
+        self, features: Features, key: str, header: str, distinct: float
+    ) -> str | None:
+        """The first column with such a header that holds words, of which this share differ."""
+        for column in features.columns:
+            if re.search(header, plain(column)):
+                text = features.text(column)
+                words = text[text.str.match(r"[^\W\d]{2}")]
+                if words.nunique() >= max(distinct * len(text), 2):
+                    self.notes.warn(
+                        f"{features.name}: the column {column} was taken for the names "
+                        f"(network.{key})."
+                    )
+                    return column
         return None
 
     def _systems(self, features: Features) -> pd.Series:
         """Each line's supply system as it is written."""
         given = self.settings.system_column
-        column = features.find("system", "voltage")
+        column = features.find("system", "voltage", "electrification")
         if given:
             column = features.require(given, "network.system_column")
         written = features.text(column)
@@ -206,7 +195,7 @@ class RailwayFiles:
         if unknown:
             self.notes.warn(
                 f"{features.name} has {first_few(unknown)} under {column!r}, which was not "
-                f"recognised as a supply system; {self.settings.system} was taken (network.system)."
+                f"recognised as a supply system; those lines count as stating none."
             )
         elif values:
             self.notes.found(f"{features.name}: supply systems are from the column {column}.")

@@ -13,6 +13,8 @@ _URBAN = ("subway", "light_rail", "tram", "monorail")
 _NOT_RUNNING = ("abandoned", "construction", "disused", "platform", "proposed", "razed")
 _SERVICE = ("crossover", "siding", "spur", "yard")
 _NO = ("", "no", "n", "f", "false", "0", "none", "non", "nein", "否")
+_YES = ("yes", "y", "t", "true", "1", "oui", "ja", "是")
+_COVERED = ("tunnel", "avalanche_protector", "building_passage", "covered", "passage")
 _CREDIT = "Railway data © OpenStreetMap contributors, ODbL."
 
 
@@ -38,6 +40,9 @@ def running_lines(features: Features, chosen_by: set[str], notes: Notes) -> Feat
     in_service = service.isin(_SERVICE) & ("service" not in chosen_by)
     kept = ~in_service
     if chosen_by.isdisjoint({"railway", "fclass"}):
+        # Park railways are tagged as narrow gauge too.
+        toy = _tag(features, "gauge").str.fullmatch(r"\d\d|[1-6]\d\d")
+        railway = railway.mask(toy, "miniature")
         has_main_line = (kept & railway.isin(_MAIN_LINE)).any()
         kept &= railway.isin(_MAIN_LINE if has_main_line else _URBAN)
     reasons = service.where(in_service, railway.replace("", "no railway"))[~kept].value_counts()
@@ -79,14 +84,26 @@ def tunnels(features: Features, notes: Notes) -> Features:
     """Of a file of whole railways, the ways that are in tunnel."""
     if _railway(features) is None or not features.find("tunnel"):
         return features
-    kept = in_tunnel(features)
+    kept = in_tunnel(features, notes)
     if not kept.all():
         notes.warn(f"{features.name}: left out {counted(int((~kept).sum()), 'way')} not in tunnel.")
     return features.take(kept.to_numpy())
 
 
-def in_tunnel(features: Features) -> pd.Series:
-    return ~_tag(features, "tunnel").isin(_NO)
+def in_tunnel(features: Features, notes: Notes) -> pd.Series:
+    tunnel = _tag(features, "tunnel")
+    covered = tunnel.isin([*_YES, *_COVERED])
+    if unknown := sorted(set(tunnel[~covered]) - set(_NO)):
+        notes.warn(
+            f"{features.name} has {first_few([repr(text[:40]) for text in unknown])} under "
+            "'tunnel', which is neither yes nor no, and was taken as open air."
+        )
+    return covered
+
+
+def urban(features: Features) -> pd.Series:
+    """Metro and tram lines, by their tag or by a timetable's `mode`."""
+    return _tag(features, "railway", "fclass", "mode").isin([*_URBAN, "metro"])
 
 
 def unelectrified(features: Features) -> pd.Series:

@@ -6,15 +6,15 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator
 
 from geoplan.core.limits import MIN_SPACING_KM
-from geoplan.core.systems import System, parse_system
+from geoplan.core.systems import parse_system
 from geoplan.study.base import InputPath, InputPaths, Settings, setting
 
 
-def _system(text: str) -> System:
+def _system_name(text: str) -> str:
     system = parse_system(text)
     if system is None:
         raise ValueError('is not a supply system: write it like "25 kV AC" or "750 V DC"')
-    return system
+    return system.name
 
 
 def _as_text(value: object) -> object:
@@ -36,7 +36,7 @@ _CRS = "The coordinate system of the {} file, where it states none or a wrong on
 class NetworkSettings(Settings):
     """The railway lines, their substations, and what cannot be built on."""
 
-    lines: InputPath | None = setting(None, "The file of railway lines.")
+    lines: InputPath | None = setting(None, "The file of railway lines, or a GTFS feed.")
     layer: Name | None = setting(None, _LAYER.format("lines"))
     crs: Crs | None = setting(
         None,
@@ -49,8 +49,11 @@ class NetworkSettings(Settings):
     name_column: Name | None = setting(
         None, "The column of line names. By default `name`, or the like."
     )
-    system: Annotated[Name, AfterValidator(lambda text: _system(text).name)] = setting(
-        "25 kV AC", "The supply system of lines that state none, or are not electrified."
+    system: Annotated[Name, AfterValidator(_system_name)] | None = setting(
+        None,
+        "The supply system of lines that state none, or are not electrified. By default "
+        '"25 kV AC"; but "750 V DC" for metro and tram lines, and the commonest system of the '
+        "other lines if that is AC.",
     )
     system_column: Name | None = setting(
         None, "The column of supply systems. By default `system` or `voltage`, if there is one."
@@ -101,9 +104,5 @@ class NetworkSettings(Settings):
     regions_layer: Name | None = setting(None, _LAYER.format("regions"))
     regions_crs: Crs | None = setting(None, _CRS.format("regions"))
     coordinate_order: Literal["lon-lat", "lat-lon"] | None = setting(
-        None, "Which comes first where a table gives a pair of degrees and does not say."
+        None, "Which comes first in a table whose header does not say: in a pair, or as x and y."
     )
-
-    @property
-    def default_system(self) -> System:
-        return _system(self.system)

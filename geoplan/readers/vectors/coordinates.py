@@ -27,7 +27,9 @@ _DEGREES = [
     ("经度", "纬度"),
 ]
 _GRID = [("easting", "northing"), ("east", "north"), ("rechtswert", "hochwert"), ("x", "y")]
-HEADERS = tuple(name for pair in (*_DEGREES, *_GRID) for name in pair if name != "lange")
+_ANGLES = [name for pair in _DEGREES for name in pair]
+# Names by which to know the header. The shortest could as well be a substation's.
+HEADERS = (*(name for name in _ANGLES if name != "lange"), "easting", "northing")
 
 _STARTS = r"from|start|begin|origin|1$"
 _ENDS = r"^to|to$|end|destination|2$"
@@ -49,7 +51,8 @@ def find_points(table: Table, source: Source, notes: Notes) -> FloatArray | None
     for column in table.columns:
         if (points := _pairs_in_cells(table, column)) is not None:
             return _in_order(points, column, source, notes)
-    numeric = [] if table.has_header else [c for c in table.columns if _is_fractional(table, c)]
+    unnamed = [c for c in table.columns if re.search("^column|[ck]oord|^pos|gps", plain(c))]
+    numeric = [column for column in unnamed if _is_fractional(table, column)]
     if len(numeric) == 2:
         points = np.column_stack([_values(table, column) for column in numeric])
         return _in_order(points, " and ".join(numeric), source, notes)
@@ -72,15 +75,18 @@ def _named_pairs(table: Table, source: Source) -> list[tuple[str, str]]:
     by_name = {plain(column): column for column in reversed(table.columns)}
     projected = bool(source.crs and parse_crs(source.crs, source.crs_key or "").is_projected)
     pairs = []
-    for east, north in (*_DEGREES, *_GRID):
+    for rank, (east, north) in enumerate((*_DEGREES, *_GRID)):
         for name, column in by_name.items():
             before, found, after = name.partition(east)
             # "Longitude (°E)" goes with "Latitude (°N)".
             for twin in (after, re.sub(r"e(ast)?$", lambda e: "north" if e[1] else "n", after)):
                 if found and (other := by_name.get(before + north + twin)):
                     in_degrees = (east, north) in _DEGREES or bool(re.search("wgs|gps|4326", name))
-                    pairs.append((in_degrees == projected, len(before + after), column, other))
-    return [(x, y) for _, _, x, y in sorted(pairs)]
+                    pairs.append(
+                        (in_degrees == projected, len(before + after), rank, column, other)
+                    )
+    x, y = (table.find(*names) for names in zip(*_DEGREES, strict=True))
+    return [(x, y) for *_, x, y in sorted(pairs)] + ([(x, y)] if x and y else [])
 
 
 def _columns(table: Table, x: str, y: str, source: Source, notes: Notes) -> FloatArray | None:
@@ -105,9 +111,6 @@ def _values(table: Table, column: str) -> FloatArray:
     if doubts and not numbers.proven_marks(cells) and any(n in plain(column) for n in _ANGLES):
         return np.array([_degrees(table, column, cell) for cell in cells])
     return table.numbers(column)
-
-
-_ANGLES = [name for pair in _DEGREES for name in pair]
 
 
 def _degrees(table: Table, column: str, cell: str) -> float:

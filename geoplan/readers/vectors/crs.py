@@ -13,6 +13,7 @@ from geoplan.core.arrays import FloatArray
 from geoplan.core.errors import InputError
 from geoplan.core.geodesy import WGS84
 from geoplan.core.notes import Notes
+from geoplan.core.text import plain
 from geoplan.readers.vectors.features import Features
 from geoplan.readers.vectors.source import Raw, Source
 
@@ -42,7 +43,9 @@ def parse_crs(text: str, whose: str) -> CRS:
         warnings.simplefilter("ignore")
         try:
             crs = CRS.from_user_input(text)
-            if crs.is_geographic or crs.is_projected:
+            # PROJ takes a bare word, such as "Lambert", for the first system that resembles it.
+            meant = re.search(r"[:=\[{]", text) or plain(text) == plain(crs.name)
+            if meant and (crs.is_geographic or crs.is_projected):
                 return crs
         except (ProjError, ValueError, RecursionError):
             pass

@@ -1,6 +1,9 @@
 """Features in WGS 84, with the means to read their columns."""
 
+import re
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,6 +14,16 @@ from geoplan.core.errors import InputError
 from geoplan.core.text import first_few, plain
 from geoplan.readers import numbers
 from geoplan.readers.tables import Table
+
+# The column that holds a dictionary for each feature, where features differ in their keys.
+TAGS = "other_tags"
+# Control characters and halves of surrogate pairs, which the files that we write cannot hold.
+_UNPRINTABLE = re.compile(r"[\s\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]+")
+
+
+def tagged(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """Attributes that take no room for the keys that a feature lacks."""
+    return pd.DataFrame({TAGS: pd.Series(rows, dtype=object)})
 
 
 @dataclass(frozen=True)
@@ -25,32 +38,40 @@ class Features:
     def __len__(self) -> int:
         return len(self.geometry)
 
+    @cached_property
+    def columns(self) -> list[str]:
+        own = (str(column) for column in self.attributes.columns if column != TAGS)
+        return list(dict.fromkeys(chain(own, *self.attributes.get(TAGS, []))))
+
     def take(self, rows: BoolArray) -> "Features":
         return replace(self, attributes=self.attributes[rows], geometry=self.geometry[rows])
 
     def find(self, *names: str) -> str | None:
         """The column with the first of these names that is there, whatever its case and spacing."""
-        columns = list(self.attributes.columns)
-        by_plain_name = {plain(column): column for column in reversed(columns)}
-        found = (name if name in columns else by_plain_name.get(plain(name)) for name in names)
+        by_plain_name = {plain(column): column for column in reversed(self.columns)}
+        found = (name if name in self.columns else by_plain_name.get(plain(name)) for name in names)
         return next(filter(None, found), None)
 
     def require(self, name: str, key: str) -> str:
         """The column that the study names under `key`."""
         if column := self.find(name):
             return column
-        has = first_few(list(self.attributes.columns), 20) or "none"
+        has = first_few(self.columns, 20) or "none"
         raise InputError(f"{self.name} has no column {name!r}; it has {has}.\nCorrect {key}.")
 
     def text(self, column: str | None) -> pd.Series:
         """A column as text, with "" where a value or the whole column is missing."""
-        values = self.attributes[column].tolist() if column else [None] * len(self)
+        if column in self.attributes:
+            values = self.attributes[column].tolist()
+        else:
+            values = [tags.get(column) for tags in self.attributes.get(TAGS, [{}] * len(self))]
         return pd.Series(list(map(_as_text, values)), dtype=str)
 
     def numbers(self, column: str) -> FloatArray:
         """A column's values, with NaN where one is missing."""
-        if self.table is not None:
-            return replace(self.table, cells=self.attributes).numbers(column)
+        if self.table is not None and column in self.attributes:
+            rows = self.table.cells.loc[self.attributes.index]
+            return replace(self.table, cells=rows).numbers(column)
         cells = self.text(column).tolist()
         decimal = "," if set(numbers.proven_marks(cells)) == {","} else "."
         values = [numbers.number(cell, decimal) for cell in cells]
@@ -67,5 +88,4 @@ def _as_text(value: object) -> str:
         return ""
     if isinstance(value, float):
         return "" if np.isnan(value) else str(value).removesuffix(".0")
-    # JSON can hold half of a surrogate pair, which no file that we write could.
-    return " ".join(str(value).encode(errors="replace").decode().split())
+    return _UNPRINTABLE.sub(" ", str(value)).strip()

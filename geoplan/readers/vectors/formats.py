@@ -15,7 +15,7 @@ from pathlib import Path, PurePosixPath
 
 from geoplan.core.archives import members, open_zip
 from geoplan.core.errors import InputError
-from geoplan.core.limits import MAX_TABLE_BYTES
+from geoplan.core.limits import MAX_TABLE_BYTES, MAX_VECTOR_BYTES
 from geoplan.core.notes import Notes
 from geoplan.core.text import decode, first_few, read_bytes
 from geoplan.readers.vectors import gdal, geojson, markup, parquet, tabular
@@ -70,6 +70,11 @@ def _head(path: Path) -> bytes:
     if path.is_dir():
         raise InputError(f"{path} is a folder.\nGive a file in it, such as the .shp, or a zip.")
     try:
+        if path.stat().st_size > MAX_VECTOR_BYTES:
+            raise InputError(
+                f"{path.name} is larger than {MAX_VECTOR_BYTES / 1e9:g} GB, the limit."
+                "\nCut out the part that the study needs."
+            )
         with path.open("rb") as file:
             return file.read(1024)
     except OSError as error:

@@ -25,7 +25,6 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from geoplan.core.errors import InputError
 from geoplan.core.geodesy import WGS84
-from geoplan.core.limits import MAX_STUDY_BYTES
 from geoplan.core.notes import Notes
 from geoplan.core.text import decode, read_bytes
 from geoplan.readers.vectors.crs import refuse_files
@@ -35,6 +34,15 @@ from geoplan.readers.vectors.source import Kind, Layer, Raw, Source
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _KINDS = {"Point": Kind.POINT, "LineString": Kind.LINE, "Polygon": Kind.POLYGON}
 _OSM_LAYERS = {Kind.POINT: "points", Kind.LINE: "lines", Kind.POLYGON: "multipolygons"}
+_MAX_HEADER_BYTES = 10**6
+_INDIRECT = re.compile(
+    r"\bvirtual\b.*\busing\b"
+    r"|\bview\b.*\b(?:ogr_|gdal_|load_ext|blob\w*file|xb_|import|export)\w*\W*\(",
+    re.IGNORECASE | re.DOTALL,
+)
+_INDEX = re.compile(
+    r'CREATE VIRTUAL TABLE (?:"[^"]+"|\w+) USING (?:rtree|fts\d)\s*\([^()]*\)', re.IGNORECASE
+)
 
 
 def geopackage(path: Path, source: Source, scratch: Path) -> list[Layer]:
@@ -44,20 +52,15 @@ def geopackage(path: Path, source: Source, scratch: Path) -> list[Layer]:
 
 def _check_database(path: Path, source: Source) -> None:
     """A virtual table or a view can stand for another file."""
+    path = path.resolve()
+    # Changes that a GIS program has not yet settled are in a second file, which GDAL reads too.
+    mode = "mode=ro" if path.with_name(f"{path.name}-wal").exists() else "immutable=1"
     with (
         _plain_errors(source),
-        closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as database,
+        closing(sqlite3.connect(f"{path.as_uri()}?{mode}", uri=True)) as database,
     ):
-        for kind, sql in database.execute("SELECT type, sql FROM sqlite_master WHERE rootpage = 0"):
-            index = re.fullmatch(
-                r"""CREATE VIRTUAL TABLE ("[^"]+"|\w+) USING (rtree|fts\d)\s*\([^()]*\)""",
-                str(sql),
-                re.IGNORECASE,
-            )
-            calls = re.search(
-                r"(?i)\b(ogr_|gdal_|load_ext|Blob\w*File|XB_|Import|Export)\w*\W*\(", str(sql)
-            )
-            if (kind == "table" and not index) or (kind == "view" and calls):
+        for (sql,) in database.execute("SELECT CAST(sql AS TEXT) FROM sqlite_master"):
+            if _INDIRECT.search(sql or "") and not _INDEX.fullmatch(sql):
                 raise InputError(
                     f"{source.name} has a table that takes its data from elsewhere."
                     "\nSave the layer as a new GeoPackage."
@@ -68,7 +71,10 @@ def _check_database(path: Path, source: Source) -> None:
 
 def flatgeobuf(path: Path, source: Source, scratch: Path) -> list[Layer]:
     with path.open("rb") as file:
-        refuse_files(file.read(MAX_STUDY_BYTES).decode("latin-1"), source.name)
+        header_bytes = int.from_bytes(file.read(12)[8:], "little")
+        if header_bytes > _MAX_HEADER_BYTES:
+            raise InputError(f"{source.name} is damaged.\nDownload or save it again.")
+        refuse_files(file.read(header_bytes).decode("latin-1"), source.name)
     shown = _shown(scratch, {".fgb": path})
     return [replace(layer, name="") for layer in _layers(shown, source)]
 
@@ -87,7 +93,7 @@ def shapefile(path: Path, source: Source, scratch: Path, notes: Notes) -> list[L
     shown = _shown(scratch, {key: parts[key] for key in SHAPEFILE_PARTS[:3] if key in parts})
 
     def stated(suffix: str) -> str:
-        data = read_bytes(parts[suffix], MAX_STUDY_BYTES) if suffix in parts else b""
+        data = read_bytes(parts[suffix], _MAX_HEADER_BYTES) if suffix in parts else b""
         return data.removeprefix(codecs.BOM_UTF8).decode("latin-1").strip()
 
     def read() -> Raw:

@@ -4,13 +4,13 @@ import json
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from geoplan.core.errors import InputError
 from geoplan.core.geodesy import WGS84
 from geoplan.core.notes import Notes
 from geoplan.readers.vectors import osm
+from geoplan.readers.vectors.features import TAGS, tagged
 from geoplan.readers.vectors.source import Raw, Source
 
 
@@ -31,7 +31,7 @@ def read(text: str, source: Source, notes: Notes) -> Raw:
         )
     features = [feature if isinstance(feature, dict) else {} for feature in features]
     geometry = np.array([shape(feature) for feature in features], dtype=object)
-    attributes = pd.DataFrame(list(map(_properties, features)), dtype=object)
+    attributes = tagged(list(map(_properties, features)))
     return Raw(attributes, geometry, _crs(collection.get("crs"), source), WGS84)
 
 
@@ -62,9 +62,12 @@ def _properties(feature: dict[str, Any]) -> dict[str, Any]:
     properties = feature.get("properties")
     if not isinstance(properties, dict):
         return {}
-    # Some converters keep OpenStreetMap's tags apart.
-    tags = properties.get("tags")
-    return properties | tags if isinstance(tags, dict) else properties
+    # Converters keep OpenStreetMap's tags apart, as an object or packed into one text.
+    for key in ("tags", TAGS):
+        if tags := osm.unpacked(properties.get(key)):
+            del properties[key]
+            properties = tags | properties
+    return properties
 
 
 def _crs(member: Any, source: Source) -> str | None:

@@ -8,14 +8,14 @@ from typing import Any
 from xml.etree.ElementTree import Element, ParseError, iterparse
 
 import numpy as np
-import pandas as pd
 
 from geoplan.core.errors import InputError
 from geoplan.core.geodesy import WGS84
 from geoplan.core.limits import MAX_TABLE_BYTES
 from geoplan.core.notes import Notes
-from geoplan.core.text import counted, decode, read_bytes
+from geoplan.core.text import counted, decode, first_few, read_bytes
 from geoplan.readers.vectors import osm
+from geoplan.readers.vectors.features import tagged
 from geoplan.readers.vectors.geojson import shape
 from geoplan.readers.vectors.source import Raw, Source
 
@@ -72,7 +72,7 @@ def _osm_element(element: Element) -> dict[str, Any]:
     nodes = element.findall("nd")
     return {
         **element.attrib,
-        "tags": {tag.get("k"): tag.get("v") for tag in element.findall("tag")},
+        "tags": {tag.get("k", ""): tag.get("v") for tag in element.findall("tag")},
         "nodes": [node.get("ref") for node in nodes],
         "geometry": [node.attrib for node in nodes if "lat" in node.attrib],
         "members": [_osm_element(member) for member in element.findall("member")],
@@ -104,20 +104,14 @@ def _kml(events: Events, source: Source, notes: Notes) -> Raw:
         )
     if links:
         notes.warn(f"{source.name}: did not follow {counted(links, 'link')} to other files.")
-    frame = pd.DataFrame(rows, dtype=object).dropna(axis=1, how="all")
-    if source.layer:
-        frame, shapes = _in_folder(frame, shapes, source)
-    return Raw(frame, np.array(shapes, dtype=object), WGS84)
-
-
-def _in_folder(frame: pd.DataFrame, shapes: list[Any], source: Source) -> tuple[Any, list[Any]]:
-    folder = frame.get("folder", pd.Series(index=frame.index, dtype=object))
-    if not (chosen := folder == source.layer).any():
+    chosen = [at for at, row in enumerate(rows) if source.layer in (None, row.get("folder"))]
+    if rows and not chosen:
+        names = list(dict.fromkeys(row["folder"] for row in rows if row.get("folder")))
         raise InputError(
             f"{source.name} has no folder {source.layer!r}; it has "
-            f"{', '.join(folder.dropna().unique()[:20]) or 'none'}.\nCorrect {source.layer_key}."
+            f"{first_few(names, 20) or 'none'}.\nCorrect {source.layer_key}."
         )
-    return frame[chosen], [shapes[at] for at in np.flatnonzero(chosen)]
+    return Raw(tagged([rows[at] for at in chosen]), np.array(shapes, dtype=object)[chosen], WGS84)
 
 
 def _kml_geometry(element: Element) -> dict[str, Any] | None:

@@ -12,6 +12,7 @@ from geoplan.core.errors import InputError
 from geoplan.core.geodesy import WGS84
 from geoplan.core.notes import Notes
 from geoplan.core.text import counted
+from geoplan.readers.vectors.features import TAGS, tagged
 from geoplan.readers.vectors.source import Kind, Raw, Source
 
 # A closed way with one of these tags is an area.
@@ -28,34 +29,36 @@ AREA_KEYS = (
 
 _QUOTED = r'"((?:[^"\\]|\\.)*)"'
 _TAG = re.compile(f"{_QUOTED}=>{_QUOTED}")
+_ESCAPE = re.compile(r"\\(.)")
 
 Point = tuple[float, float]
 
 
 def with_tags(attributes: pd.DataFrame) -> pd.DataFrame:
-    """The columns, with one for each tag that GDAL packed into `other_tags`."""
-    if "other_tags" not in attributes:
+    """The attributes, with the tags that GDAL packs into one text unpacked."""
+    if TAGS not in attributes:
         return attributes
-    rows = [
-        {key: re.sub(r"\\(.)", r"\1", value) for key, value in _TAG.findall(str(packed))}
-        for packed in attributes["other_tags"]
-    ]
-    tags = pd.DataFrame(rows, index=attributes.index, dtype=object)
-    return attributes.drop(columns="other_tags").join(
-        tags[tags.columns.difference(attributes.columns)]
-    )
+    rows = list(map(unpacked, attributes[TAGS].tolist()))
+    return attributes.assign(**{TAGS: pd.Series(rows, index=attributes.index, dtype=object)})
+
+
+def unpacked(tags: object) -> dict[str, Any]:
+    """Tags from a dictionary, or from text such as `"name"=>"Westbahn","tunnel"=>"yes"`."""
+    if isinstance(tags, dict):
+        return tags
+    return {key: _ESCAPE.sub(r"\1", value) for key, value in _TAG.findall(str(tags))}
 
 
 def from_elements(elements: list[Any], source: Source, notes: Notes) -> Raw:
     """The tagged nodes, ways and areas of an Overpass answer."""
     try:
         extract = _Extract(elements)
-        tagged = {
+        wanted = {
             (element["type"], element.get("id", -at)): element
             for at, element in enumerate(elements)
             if element.get("tags") and (not source.osm_key or source.osm_key in element["tags"])
         }.values()
-        shapes = [(element["tags"], extract.shape(element, source.kinds)) for element in tagged]
+        shapes = [(element["tags"], extract.shape(element, source.kinds)) for element in wanted]
         shapes = [(dict(tags), shape) for tags, shape in shapes if shape is not None]
     except (AttributeError, LookupError, TypeError, ValueError, shapely.errors.ShapelyError):
         raise InputError(
@@ -71,7 +74,7 @@ def from_elements(elements: list[Any], source: Source, notes: Notes) -> Raw:
             f"{source.name} lacks nodes of {counted(extract.incomplete, 'way')}, of which only "
             "the known parts were read."
         )
-    attributes = pd.DataFrame([tags for tags, _ in shapes], dtype=object)
+    attributes = tagged([tags for tags, _ in shapes])
     return Raw(attributes, np.array([shape for _, shape in shapes], dtype=object), WGS84)
 
 

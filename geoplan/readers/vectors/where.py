@@ -44,7 +44,7 @@ def matching(features: Features, condition: str, key: str) -> BoolArray:
         raise InputError(
             f"{key} cannot be used on {features.name}: {error}.\nWrite one condition, like "
             "status = 'open', with text in single quotes. The columns are: "
-            f"{first_few(list(features.attributes.columns), 20) or 'none'}."
+            f"{first_few(features.columns, 20) or 'none'}."
         ) from None
     if not rows:
         values = [
