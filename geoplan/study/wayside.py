@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator
+from pydantic import AfterValidator, BeforeValidator
 
 from geoplan.study.base import InputPath, Settings, listed, setting
 from geoplan.study.network import Name
@@ -23,6 +23,17 @@ class TrafficLevel(Settings):
     hours: float = setting(..., "How long this level lasts.", "h a day", gt=0, le=24)
 
 
+def _one_day(levels: tuple[TrafficLevel, ...]) -> tuple[TrafficLevel, ...]:
+    if round(sum(level.hours for level in levels), 6) > 24:
+        raise ValueError("has more than 24 hours")
+    if len({level.headway_s for level in levels}) < len(levels):
+        raise ValueError("has a headway twice: give it once, with the hours added up")
+    return levels
+
+
+_Traffic = Annotated[tuple[TrafficLevel, ...], BeforeValidator(listed), AfterValidator(_one_day)]
+
+
 class GivenStore(Settings):
     """One store of a scheme of your own."""
 
@@ -34,11 +45,10 @@ class GivenStore(Settings):
 class WaysideSettings(Settings):
     """Supercapacitors in the substations of a DC line."""
 
-    traffic: Annotated[tuple[TrafficLevel, ...], BeforeValidator(listed)] = setting(
+    traffic: _Traffic = setting(
         (),
         "The day's traffic levels. By default they follow the timetable or the train count of "
         "the demand table.",
-        max_length=24,
     )
     stations: InputPath | None = setting(
         None,

@@ -1,0 +1,196 @@
+"""The study's DC lines, each with its circuit, its train runs and its traffic levels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from geoplan.core.arrays import FloatArray
+from geoplan.core.errors import InputError
+from geoplan.core.network import Network
+from geoplan.core.notes import Notes
+from geoplan.core.systems import System
+from geoplan.core.text import counted, first_few, plain
+from geoplan.core.traffic import PASSAGE_STEP_S, Traffic
+from geoplan.core.trains import Run, TrackPath, Train
+from geoplan.demand.passages import calibrated
+from geoplan.demand.simulator import simulate
+from geoplan.pipeline import tariff
+from geoplan.pipeline.wayside.stops import read_stations, stops_m
+from geoplan.pipeline.wayside.stretches import Stretch, stretches
+from geoplan.sizing.wayside.levels import levels_of
+from geoplan.sizing.wayside.line import Level, Line, Scheme
+from geoplan.sizing.wayside.supply import circuit_of
+from geoplan.study import Study
+
+_SHORTEST_M = 200
+
+
+@dataclass(frozen=True)
+class DcLine:
+    """One run of line. `substations` has `section_id`, `substation`, `place_km` and a point.
+
+    `given` is the study's own scheme, where it has a store on this run.
+    """
+
+    run_id: str
+    name: str
+    system: System
+    substations: pd.DataFrame
+    line: Line
+    given: Scheme | None = None
+
+
+def read_lines(
+    study: Study, network: Network, traffic: Sequence[Traffic], year: int, notes: Notes
+) -> list[DcLine]:
+    """Every unbranched run of DC line on which trains run."""
+    found = [
+        (system, stretch)
+        for system in _dc_systems(network)
+        for stretch in stretches(network, system.name, notes)
+    ]
+    stations = read_stations(study, network, [stretch for _, stretch in found], notes)
+    rates = tariff.read_tariff(study, Notes(), year)
+    by_section = dict(zip(network.sections["section_id"], traffic, strict=True))
+    lines: list[DcLine] = []
+    idle = []
+    for system, stretch in found:
+        metres = stretch.metres_by("section_id")
+        own = [by_section[section_id] for section_id in metres.index]
+        train, name = _commonest(own, metres.to_numpy()), _name(stretch)
+        levels = _levels(study, own, metres.to_numpy(), rates)
+        if train is None or not levels or stretch.length_m < _SHORTEST_M:
+            idle.append(name)
+            continue
+        stops = stops_m(study, stretch, stations, own, train, notes)
+        up, down, auxiliary_kw = _runs(train, stretch.length_m, stops)
+        place_m = stretch.substations["place_m"].to_numpy(dtype=np.float64)
+        circuit = circuit_of(study.wayside, system)
+        days = own[0].clock.days
+        line = Line(stretch.length_m, place_m, circuit, up, down, auxiliary_kw, levels, days)
+        substations = stretch.substations[["section_id", "substation", "geometry"]]
+        substations = substations.assign(place_km=place_m / 1000).reset_index(drop=True)
+        lines.append(DcLine(f"W{len(lines) + 1}", name, system, substations, line))
+        _report(study, lines[-1], train, len(stops) + 2, notes)
+    if not lines:
+        raise InputError(
+            "The model wayside needs trains on a DC line, and this study has none."
+            "\nGive demand.trains_per_day or a timetable, or take wayside out of the models."
+        )
+    if idle:
+        notes.warn(
+            f"Wayside storage leaves out {counted(len(idle), 'run')} with no trains, or under "
+            f"{_SHORTEST_M} m long: {first_few(idle)}."
+        )
+    return _with_given_stores(study, lines)
+
+
+def _dc_systems(network: Network) -> list[System]:
+    sections = network.sections
+    if not sections["dc"].any():
+        raise InputError(
+            "The model wayside is for DC lines, and this study has only "
+            f"{', '.join(sections['system'].unique())}.\nSay which lines are DC, with "
+            'network.system = "750 V DC" or network.system_column; or take wayside out of the '
+            "models."
+        )
+    return [System(volts, True) for volts in sorted(set(sections["voltage_v"][sections["dc"]]))]
+
+
+def _name(stretch: Stretch) -> str:
+    ends = " to ".join(dict.fromkeys(stretch.substations["substation"].iloc[[0, -1]]))
+    named = stretch.metres_by("line").drop("", errors="ignore")
+    return f"{named.idxmax()}, {ends}" if len(named) else ends
+
+
+def _commonest(traffic: Sequence[Traffic], metres: FloatArray) -> Train | None:
+    train_km: dict[Train, float] = {}
+    for one, length_m in zip(traffic, metres, strict=True):
+        if train := one.train:
+            train_km[train] = train_km.get(train, 0) + one.km_per_day / one.length_km * length_m
+    return max(train_km, key=train_km.__getitem__, default=None)
+
+
+def _levels(
+    study: Study, traffic: Sequence[Traffic], metres: FloatArray, rates: tariff.Tariff
+) -> tuple[Level, ...]:
+    clock = traffic[0].clock
+    weekly = np.average([one.trains_per_hour() for one in traffic], axis=0, weights=metres)
+    trains = weekly[clock.weekday, clock.hour_of_day.astype(np.int64)] / 2
+    price_per_kwh = tariff.prices(rates, clock).buy_per_kwh
+    if not study.wayside.traffic:
+        return levels_of(trains, price_per_kwh)
+    price = float(np.average(price_per_kwh, weights=trains if trains.any() else None))
+    return tuple(Level(level.headway_s, level.hours, price) for level in study.wayside.traffic)
+
+
+def _runs(train: Train, length_m: float, stops: FloatArray) -> tuple[Run, Run, float]:
+    """Up, down and the auxiliary power, scaled to the train's stated energy as its load is."""
+    limits = ((0.0, train.cruise_kmh),) if train.cruise_kmh else ()
+    up, down = (
+        simulate(train, TrackPath(length_m, tuple(places), train.dwell_s, limits))
+        for places in (stops, length_m - stops)
+    )
+    raw_kw = np.concatenate([up.power_kw, down.power_kw])
+    seconds = np.full(len(raw_kw), 1 / PASSAGE_STEP_S)
+    power_kw = calibrated(raw_kw, seconds, 2 * length_m / 1000, train)
+    up_kw, down_kw = np.split(power_kw, [len(up.power_kw)])
+    auxiliary_kw = float(train.auxiliary_kw * power_kw.max() / raw_kw.max())
+    return replace(up, power_kw=up_kw), replace(down, power_kw=down_kw), auxiliary_kw
+
+
+def _report(study: Study, dc: DcLine, train: Train, stations: int, notes: Notes) -> None:
+    line, circuit = dc.line, dc.line.circuit
+    drawn_kwh = np.maximum(line.up.power_kw, 0).sum() / 3600
+    levels = ", ".join(f"{level.hours:.3g} h at {level.headway_s} s" for level in line.levels)
+    notes.found(
+        f"Wayside run {dc.run_id} ({dc.name}): {line.length_m / 1000:,.1f} km at {dc.system.name}, "
+        f"{counted(len(dc.substations), 'substation')} and {stations} stops. The train "
+        f"{train.name} takes {line.up.time_s / 60:.0f} minutes and draws "
+        f"{drawn_kwh / line.length_m * 1000:.3g} kWh per km. Headways: {levels}."
+    )
+    assumed = {
+        "no_load_v": f"{circuit.no_load_v:.4g} V",
+        "source_ohm": f"{circuit.source_ohm:g} Ω",
+        "line_ohm_per_km": f"{circuit.line_ohm_per_km:g} Ω/km",
+    }
+    said = [f"wayside.{k} = {v}" for k, v in assumed.items() if getattr(study.wayside, k) is None]
+    if said:
+        notes.warn(
+            f"The {dc.system.name} supply is assumed, and the wayside saving depends on it: "
+            f"{', '.join(said)}."
+        )
+    notes.warn(
+        "Wayside storage is simulated on level track, with one type of train at steady headways "
+        "that calls at every stop."
+    )
+
+
+def _with_given_stores(study: Study, lines: list[DcLine]) -> list[DcLine]:
+    places = [
+        (run, at, row)
+        for run, dc in enumerate(lines)
+        for at, row in enumerate(dc.substations.itertuples())
+    ]
+    schemes: dict[int, Scheme] = {}
+    for store in study.wayside.stores:
+        named = [
+            (run, at)
+            for run, at, row in places
+            if plain(store.substation) in (plain(row.substation), plain(row.section_id))
+        ]
+        if len(named) != 1:
+            known = first_few([f"{row.substation} ({row.section_id})" for *_, row in places], 15)
+            raise InputError(
+                f"wayside.stores names {store.substation!r}, which fits "
+                f"{counted(len(named), 'substation')} of the DC lines.\nGive the name or the "
+                f"section of one: {known}."
+            )
+        ((run, at),) = named
+        scheme = schemes.setdefault(run, Scheme.empty(len(lines[run].substations)))
+        if scheme.capacity_kwh[at]:
+            raise InputError(f"wayside.stores names {store.substation!r} twice.\nKeep one store.")
+        scheme.capacity_kwh[at], scheme.power_kw[at] = store.capacity_kwh, store.power_kw
+    return [replace(dc, given=schemes.get(run)) for run, dc in enumerate(lines)]

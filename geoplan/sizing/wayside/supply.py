@@ -1,0 +1,63 @@
+"""A line's electrical laws, from the study's keys and the nominal voltage."""
+
+from itertools import pairwise
+
+from geoplan.core.errors import InputError
+from geoplan.core.systems import System
+from geoplan.sizing.wayside.line import Circuit
+from geoplan.study.wayside import WaysideSettings
+
+_DISCHARGE_ABOVE_A = 500
+_RISING = (
+    ("discharge_v", "no_load_v", "charge_v", "braking_cutoff_v"),
+    ("traction_fade_v", "no_load_v", "braking_fade_v", "braking_cutoff_v"),
+)
+
+
+def circuit_of(settings: WaysideSettings, system: System) -> Circuit:
+    """Keys that are not given take the paper's 750 V figures, scaled to this system."""
+
+    def given(key: str, default: float) -> float:
+        value = getattr(settings, key)
+        return float(default if value is None else value)
+
+    scale = system.voltage_v / 750
+    source_ohm, line_ohm = (0.08, 0.07) if scale > 2.5 else (0.02 if scale > 1.4 else 0.015, 0.03)
+    source_ohm = given("source_ohm", source_ohm)
+    no_load_v = given("no_load_v", 836 * scale)
+    traction_fade_v = given("traction_fade_v", 650 * scale)
+    circuit = Circuit(
+        tracks=settings.tracks,
+        no_load_v=no_load_v,
+        source_ohm=source_ohm,
+        line_ohm_per_km=given("line_ohm_per_km", line_ohm),
+        braking_fade_v=given("braking_fade_v", 900 * scale),
+        braking_cutoff_v=given("braking_cutoff_v", 950 * scale),
+        traction_fade_v=traction_fade_v,
+        traction_cutoff_v=given("traction_cutoff_v", traction_fade_v * 500 / 650),
+        charge_v=given("charge_v", no_load_v * 850 / 836),
+        discharge_v=given("discharge_v", no_load_v - source_ohm * _DISCHARGE_ABOVE_A),
+        gain_a_per_v=float(settings.gain_a_per_v),
+        efficiency=float(settings.efficiency),
+        depth_of_discharge=float(settings.depth_of_discharge),
+    )
+    _check(circuit, system)
+    return circuit
+
+
+def _check(circuit: Circuit, system: System) -> None:
+    if not 0.9 <= circuit.no_load_v / system.voltage_v <= 1.3:
+        raise InputError(
+            f"wayside.no_load_v = {circuit.no_load_v:g} does not suit a line of {system.name}.\n"
+            "Give it in volts, or plan one system at a time (network.where)."
+        )
+    pairs = [pair for keys in _RISING for pair in pairwise(keys)]
+    if circuit.traction_fade_v:
+        pairs.append(("traction_cutoff_v", "traction_fade_v"))
+    for low, high in pairs:
+        low_v, high_v = getattr(circuit, low), getattr(circuit, high)
+        if low_v >= high_v:
+            raise InputError(
+                f"wayside.{low} ({low_v:.4g} V) must be below wayside.{high} ({high_v:.4g} V) on "
+                f"a line of {system.name}.\nSet both."
+            )
