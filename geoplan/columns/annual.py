@@ -142,7 +142,12 @@ SECTIONS: tuple[Column, ...] = (
 )
 
 _OPTIONS = (
-    _text("option", "Option", "pv, self-sufficiency, export-limit, exchange or cooptimization."),
+    _text(
+        "option",
+        "Option",
+        "pv (no store: as much PV as pays, or all that fits where none does); self-sufficiency, "
+        "export-limit or exchange (all the PV that fits); or cooptimization.",
+    ),
     _sum("pv_kwp", "PV", "kWp", "What the option builds."),
     _sum("storage_kwh", "Storage", "kWh", "Nameplate, battery plus supercapacitor."),
     _sum("pv_mwh", "PV output", "MWh", "Before any curtailment."),

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from geoplan.core.case import SectionCase
-from geoplan.core.finance import annuity_factor
 from geoplan.core.results import Results
 from geoplan.pipeline.site import OTHER_TRAFFIC, Row, Sheet, Site, mwh
 from geoplan.sizing.bills import Today, outlay
@@ -18,8 +17,8 @@ from geoplan.sizing.exchange.routes import Links, clusters
 from geoplan.study import Study
 
 _NOTHING_PAYS = (
-    "No link to a neighbour pays for itself at these prices, so the exchange leaves the section "
-    "standing alone, at one intensity or more"
+    "At one intensity or more, no link to a neighbour pays, so the section stands alone; "
+    "costs.link_per_kw = 0 and costs.link_per_kw_km = 0 show what free links would save"
 )
 
 
@@ -61,13 +60,11 @@ class _Exchange:
 
     def _group(self, links: Links) -> Group:
         costs, prices = self.study.costs, self.cases[0].prices
-        annuity = annuity_factor(costs.discount_rate, costs.horizon_years)
-        yearly_share = annuity + outlay(costs, links=1.0).upkeep_per_year
         max_link_kw = self.study.exchange.max_link_kw
         return Group(
             len(self.cases),
             links,
-            self.link_per_kw * yearly_share,
+            self.link_per_kw * outlay(costs, links=1.0).per_year(costs),
             np.inf if max_link_kw is None else max_link_kw,
             float(prices.buy_per_kwh.mean()),
             prices.feed_in_per_kwh,
@@ -101,7 +98,8 @@ class _Exchange:
             ).assign_coords(link=self.link_ids)
             built_ends = self.group.links.ends[self.rating_kw > 0]
             unlinked = np.setdiff1d(range(len(self.cases)), built_ends)
-            results.flags[_NOTHING_PAYS] = [self.section_ids[at] for at in unlinked]
+            if self.link_per_kw.any() and self.group.max_link_kw:
+                results.flags[_NOTHING_PAYS] = [self.section_ids[at] for at in unlinked]
         return results
 
     def _visit(
@@ -132,7 +130,7 @@ class _Exchange:
         site = self.site(section)
         alone = self.stand(section, site)
         flows = self._flows(section, alone, cluster)
-        self.sheet.add_flows("exchange_", (section, 0), flows)
+        self.sheet.add_flows("exchange_", site, flows)
         own = (self.group.links.ends == section).any(axis=1)
         links = float((self.rating_kw * self.link_per_kw)[own].sum() / 2)
         converter_kw = max(alone.converter_kw(), float(abs(flows.storage_kw).max()))
@@ -149,7 +147,8 @@ class _Exchange:
             | {
                 "exchange_in_mwh": float(node["received_kwh"]) / 1000,
                 "exchange_out_mwh": float(node["sent_kwh"]) / 1000,
-                "exchange_self_sufficiency": 1 - ratio(flows.import_kw, site.today.curves.drawn_kw),
+                "exchange_self_sufficiency": 1
+                - ratio(flows.import_kw.sum(), site.today.curves.drawn_kw.sum()),
                 "exchange_import_mwh": mwh(flows.import_kw),
                 "exchange_saving_mwh": mwh(alone.import_kw - flows.import_kw),
                 "exchange_saving_per_year": option["bill_saving_per_year"] - saving_alone,

@@ -11,9 +11,10 @@ import xarray as xr
 from geoplan.core.arrays import FloatArray
 from geoplan.core.case import SectionCase
 from geoplan.core.results import Results
-from geoplan.sizing.bills import Today, outlay, pv_investment
-from geoplan.sizing.dispatch import Dispatch, Flows, dispatch, residual_of, store_of
-from geoplan.sizing.search import practical_kwh
+from geoplan.sizing.bills import Today, outlay
+from geoplan.sizing.dispatch import Dispatch, Flows, dispatch, residual_of, store_of, without_store
+from geoplan.sizing.pv_alone import paying_kwp
+from geoplan.sizing.search import Trials, practical_kwh
 from geoplan.sizing.self_sufficiency import Capacity, choose_capacity
 from geoplan.study import Study
 
@@ -24,23 +25,52 @@ OTHER_TRAFFIC = {"bill_saving_low_traffic": 0.75, "bill_saving_high_traffic": 1.
 
 
 class Site:
-    """One section with all the PV that fits at one intensity, and the load of `today`."""
+    """One section at one intensity, with the load of `today`.
 
-    def __init__(self, study: Study, case: SectionCase, scenario: int, today: Today) -> None:
+    `kwp` is the size of each PV asset; by default, all that fits.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        case: SectionCase,
+        scenario: int,
+        today: Today,
+        kwp: FloatArray | None = None,
+    ) -> None:
         self.study, self.case, self.scenario, self.today = study, case, scenario, today
         self.keys: Row = {
             "section_id": case.section_id,
             "intensity": study.pv.intensities[scenario],
         }
-        self.residual = residual_of(today.curves, case.pv.output_kw(scenario))
+        assets = case.pv.assets
+        self.kwp = (
+            np.array([float(asset.kwp[scenario]) for asset in assets]) if kwp is None else kwp
+        )
+        self.kw_per_kwp = np.array([asset.kw_per_kwp for asset in assets], dtype=np.float64)
+        self.cost_per_kwp = np.array([study.costs.asset_per_kwp(asset.kind) for asset in assets])
+        self.residual = residual_of(today.curves, self.kwp @ self.kw_per_kwp)
+        self.trials = Trials(self.residual, study.storage)
         self.practical_kwh = practical_kwh(today.curves, study.export_limit.max_storage_hours)
+
+    def with_paying_pv(self) -> "Site":
+        """With as much PV as pays alone. A fixed size stays, as does one that never pays."""
+        costs, max_kw = self.study.costs, self.study.export_limit.max_kw
+        if self.study.pv.capacity_kwp is not None:
+            return self
+        yearly_per_kwp = self.cost_per_kwp * outlay(costs, pv=1.0).per_year(costs)
+
+        def gain(kwp: FloatArray) -> float:
+            flows = without_store(residual_of(self.today.curves, kwp @ self.kw_per_kwp), max_kw)
+            return self.today.bill_saving(flows) - float(kwp @ yearly_per_kwp)
+
+        kwp = paying_kwp(self.kwp, yearly_per_kwp / (self.kw_per_kwp.sum(axis=1) + 1e-9), gain)
+        return Site(self.study, self.case, self.scenario, self.today, kwp) if kwp.any() else self
 
     def capacity(self) -> Capacity:
         """The section's `storage_kwh`, which self-sufficiency and exchange share."""
         solar_class, day = self.case.pv.solar_class, self.case.clock.day
-        return choose_capacity(
-            self.residual, self.study.storage, solar_class, day, self.practical_kwh
-        )
+        return choose_capacity(self.trials, solar_class, day, self.practical_kwh)
 
     def dispatch(self, capacity_kwh: float) -> Dispatch:
         return dispatch(self.residual, store_of(self.study.storage, capacity_kwh))
@@ -48,14 +78,17 @@ class Site:
     def flows(self, year: Dispatch) -> Flows:
         return year.flows(self.study.export_limit.max_kw)
 
+    def bill_saving(self, capacity_kwh: float) -> float:
+        return self.today.bill_saving(self.flows(self.dispatch(capacity_kwh)))
+
     def option(
         self, name: str, capacity_kwh: float, converter_kw: float, flows: Flows, links: float = 0.0
     ) -> Row:
         """A row of `options`, but for `OTHER_TRAFFIC`. `links` is the investment in links."""
-        pv = pv_investment(self.study.costs, self.case.pv, self.scenario)
+        pv = float(self.kwp @ self.cost_per_kwp)
         return self.keys | {
             "option": name,
-            "pv_kwp": self.case.pv.kwp(self.scenario),
+            "pv_kwp": float(self.kwp.sum()),
             "storage_kwh": capacity_kwh,
             "pv_mwh": mwh(self.residual.pv_kw),
             "import_avoided_mwh": mwh(self.today.import_kw - flows.import_kw),
@@ -69,10 +102,18 @@ class Sheet:
 
     def __init__(self, section_ids: Sequence[str], intensities: Sequence[float]) -> None:
         self.rows: dict[str, list[Row]] = defaultdict(list)
-        self._coords = {"section": list(section_ids), "intensity": list(intensities)}
+        self._row_of = {section_id: at for at, section_id in enumerate(section_ids)}
+        self._coords: dict[str, list[Any]] = {
+            "section": list(section_ids),
+            "intensity": list(intensities),
+        }
         self._series: dict[str, FloatArray] = {}
 
-    def add_flows(self, prefix: str, place: tuple[int, int], flows: Flows) -> None:
+    def add_flows(self, prefix: str, site: Site, flows: Flows) -> None:
+        place = (
+            self._row_of[site.case.section_id],
+            self._coords["intensity"].index(site.keys["intensity"]),
+        )
         series = {
             "import_kw": flows.import_kw,
             "export_kw": flows.export_kw,

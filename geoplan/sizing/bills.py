@@ -7,16 +7,21 @@ from scipy.ndimage import uniform_filter1d
 
 from geoplan.core.arrays import FloatArray
 from geoplan.core.case import SectionCase
-from geoplan.core.finance import renewal_per_year
+from geoplan.core.finance import annuity_factor, renewal_per_year
 from geoplan.core.load import DAY_STEP_S, Load
-from geoplan.core.pv import SectionPv
-from geoplan.sizing.dispatch import Flows, curves_of, residual_of
+from geoplan.sizing.curves import curves_of
+from geoplan.sizing.dispatch import Flows, residual_of
 from geoplan.study.money import CostSettings
 
 
 class Outlay(NamedTuple):
     investment: float
     upkeep_per_year: float
+
+    def per_year(self, costs: CostSettings) -> float:
+        """Upkeep, and the annuity that repays the investment."""
+        annuity = annuity_factor(costs.discount_rate, costs.horizon_years)
+        return self.investment * annuity + self.upkeep_per_year
 
 
 class Today:
@@ -36,7 +41,7 @@ class Today:
         saving = (prices.buy_per_kwh * (self.import_kw - flows.import_kw)).sum()
         saving += prices.feed_in_per_kwh * flows.export_kw.sum()
         # A rectifier feeds nothing back: on DC, unused braking energy is burnt on the train.
-        if not self._case.dc:
+        if prices.feed_back_charge_per_kwh and not self._case.dc:
             kept_kwh = self._unused_braking_kw.sum() - flows.unused_braking_kw.sum()
             saving += prices.feed_back_charge_per_kwh * kept_kwh
         if prices.demand_charge_per_kw_year:
@@ -64,10 +69,6 @@ def window_peak_kw(load: Load, window_s: int) -> float:
     import_kw = np.maximum(load.arm_days_kw.sum(axis=1, dtype=np.float64), 0.0)
     steps = max(round(window_s / DAY_STEP_S), 1)
     return float(uniform_filter1d(import_kw, steps, mode="wrap").max())
-
-
-def pv_investment(costs: CostSettings, pv: SectionPv, scenario: int) -> float:
-    return sum(costs.asset_per_kwp(asset.kind) * float(asset.kwp[scenario]) for asset in pv.assets)
 
 
 def outlay(

@@ -1,28 +1,24 @@
 """Storage that holds PV export to a limit (Obrycki and Perlicki), and the PV that a store holds."""
 
 import math
+from functools import cache
 
 import numpy as np
 
 from geoplan.core.arrays import FloatArray
-from geoplan.sizing.dispatch import Curves, Residual, Store, dispatch, residual_of, store_of
-from geoplan.sizing.search import ROUNDING, Search, Sized, boundary, least_capacity
-from geoplan.study.annual import StorageSettings
+from geoplan.sizing.curves import Curves
+from geoplan.sizing.dispatch import Store, residual_of, shares
+from geoplan.sizing.search import ROUNDING, Search, Sized, Trials, boundary, least_capacity
 
-_CURVE_STEPS = np.array([0, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1])
+# The capacities on the curve, as shares of the largest practical store.
+_CURVE_STEPS = np.array([0, 1, 2, 4, 6, 9, 12, 16, 24]) / 24
 
 
 def least_storage(
-    residual: Residual,
-    settings: StorageSettings,
-    max_share: float,
-    practical_kwh: float,
-    search: Search = boundary,
+    trials: Trials, max_share: float, practical_kwh: float, search: Search = boundary
 ) -> Sized:
     """The least capacity with which at most `max_share` of the PV is exported or curtailed."""
-    return least_capacity(
-        residual, settings, lambda year: year.export_share - max_share, practical_kwh, search
-    )
+    return least_capacity(trials, lambda year: year.export_share - max_share, practical_kwh, search)
 
 
 def largest_pv_kwp(curves: Curves, kw_per_kwp: FloatArray, store: Store, max_share: float) -> float:
@@ -33,8 +29,9 @@ def largest_pv_kwp(curves: Curves, kw_per_kwp: FloatArray, store: Store, max_sha
     if not curves.drawn_kw.any():
         return 0.0
 
+    @cache
     def miss(kwp: float) -> float:
-        return dispatch(residual_of(curves, kwp * kw_per_kwp), store).export_share - max_share
+        return shares(residual_of(curves, kwp * kw_per_kwp), store).export_share - max_share
 
     # The first guess is PV that makes the year's load.
     passes, fails = 0.0, float(curves.drawn_kw.sum() / yield_kwh)
@@ -46,9 +43,7 @@ def largest_pv_kwp(curves: Curves, kw_per_kwp: FloatArray, store: Store, max_sha
     return boundary(miss, fails, passes or least)
 
 
-def export_curve(
-    residual: Residual, settings: StorageSettings, practical_kwh: float, least_kwh: float | None
-) -> FloatArray:
+def export_curve(trials: Trials, practical_kwh: float, least_kwh: float | None) -> FloatArray:
     """Rows of capacity, export share and green share (the paper's Table V).
 
     The capacities run up to the practical store, and on to the least that meets the limit.
@@ -58,8 +53,5 @@ def export_curve(
         capacities_kwh.append(least_kwh)
         if least_kwh > 2 * practical_kwh > 0:
             capacities_kwh += list(np.geomspace(practical_kwh, least_kwh, 4)[1:-1])
-    rows = []
-    for capacity_kwh in sorted(set(capacities_kwh)):
-        year = dispatch(residual, store_of(settings, capacity_kwh))
-        rows.append((capacity_kwh, year.export_share, year.green_share))
-    return np.array(rows)
+    sizes_kwh = sorted(set(capacities_kwh))
+    return np.array([(kwh, trials(kwh).export_share, trials(kwh).green_share) for kwh in sizes_kwh])

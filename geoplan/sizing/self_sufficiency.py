@@ -5,9 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoplan.core.arrays import FloatArray, IntArray
-from geoplan.sizing.dispatch import Residual, dispatch, store_of
-from geoplan.sizing.search import Status, boundless_kwh, least_capacity
-from geoplan.study.annual import StorageSettings
+from geoplan.sizing.search import Status, Trials, least_capacity
 
 _RULE_OF_CLASS = {"I": "deficit", "II": "deficit", "III": "larger", "IV": "surplus"}
 
@@ -28,16 +26,15 @@ def daily_need_kwh(pv_kw: FloatArray, load_kw: FloatArray, day: IntArray, rule: 
     return float({"deficit": deficit_kwh, "larger": larger_kwh, "surplus": surplus_kwh}[rule])
 
 
-def choose_capacity(
-    residual: Residual, settings: StorageSettings, solar_class: str, day: IntArray, practical: float
-) -> Capacity:
+def choose_capacity(trials: Trials, solar_class: str, day: IntArray, practical: float) -> Capacity:
     """The section's nameplate capacity: fixed, else for the target, else by the rule."""
+    residual, settings = trials.residual, trials.settings
     if settings.capacity_kwh is not None:
         return Capacity(settings.capacity_kwh, "fixed")
     status = None
     if (target := settings.target) is not None:
         status, capacity_kwh = least_capacity(
-            residual, settings, lambda year: target - year.self_sufficiency, practical
+            trials, lambda year: target - year.self_sufficiency, practical
         )
         if capacity_kwh is not None:
             return Capacity(capacity_kwh, "target", status)
@@ -46,10 +43,9 @@ def choose_capacity(
     return Capacity(need_kwh / settings.depth_of_discharge, rule, status)
 
 
-def ceiling(residual: Residual, settings: StorageSettings) -> float:
+def ceiling(trials: Trials) -> float:
     """The self-sufficiency that no store can better."""
-    store = store_of(settings, boundless_kwh(residual, settings))
-    return dispatch(residual, store).self_sufficiency
+    return trials(trials.boundless_kwh()).self_sufficiency
 
 
 def monthly_rates(

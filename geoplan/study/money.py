@@ -108,7 +108,7 @@ class CostSettings(Settings):
         0.01, "Of the investment in stores, converters and links.", _ASSUMED
     )
     link_per_kw: float = _money(
-        287, "The converter that joins two sections' contact lines.", "kW", f"{_DEA}, an inverter"
+        287, "The converter of a link between two sections.", "kW", f"{_DEA}, an inverter"
     )
     link_per_kw_km: float = _money(1.0, "A link's conductors.", "kW per km", _ASSUMED)
     grid_co2_kg_per_kwh: float = setting(0.4, "Of imported energy.", "kg/kWh", _ASSUMED, ge=0, le=2)

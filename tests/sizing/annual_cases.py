@@ -8,7 +8,8 @@ from geoplan.core.clock import Clock
 from geoplan.core.load import DAY_STEPS, Load
 from geoplan.core.prices import Prices
 from geoplan.core.pv import PvAsset, SectionPv
-from geoplan.sizing.dispatch import curves_of, residual_of
+from geoplan.sizing.curves import curves_of
+from geoplan.sizing.dispatch import residual_of
 from geoplan.study.annual import StorageSettings
 
 CLOCK = Clock(2025, "UTC")

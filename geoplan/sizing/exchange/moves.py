@@ -102,11 +102,12 @@ def move(grid: Grid, terms: Terms, hour: int, taker: int, rank: int, way: int) -
 
     free_kw, wanted_kw = spare_kw(source, giver, terms, way), need_kw(sink, receiver, terms, way)
     offer_kw = free_kw
-    if way == DIRECT:
-        # A route that loses less than the giver's own store may take what that store would.
-        offer_kw = source.surplus_kw if route.efficiency > round_trip else free_kw
+    if way == DIRECT and duty <= STEADY:
         # Bursts at the two ends meet only by chance.
-        offer_kw, wanted_kw = offer_kw * sink_duty, wanted_kw * source_duty
+        offer_kw, wanted_kw = free_kw * sink_duty, wanted_kw * source_duty
+    elif way == DIRECT and route.efficiency > round_trip:
+        # A route that loses less than the giver's own store may take what that store would.
+        offer_kw = source.surplus_kw
 
     at, through, room_kw, cancels_kw = rank, 1.0, np.inf, np.inf
     while at:

@@ -6,12 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from geoplan.core.arrays import FloatArray, IntArray
-from geoplan.sizing.dispatch import Dispatch
+from geoplan.sizing.dispatch import Dispatch, Residual, dispatch
+from geoplan.sizing.exchange.moves import LEAST_KW
 from geoplan.sizing.exchange.routes import Links, clusters
-from geoplan.sizing.exchange.sharing import Shared, share
+from geoplan.sizing.exchange.sharing import COARSE, FINE, Shared, share
 
 # A section's year standing alone, by its number.
 Alone = Callable[[int], Dispatch]
+
+# Links are rated on every fourth week, which takes a quarter of the time and of the memory.
+_SAMPLE = np.flatnonzero(np.arange(52 * 168) // 168 % 4 == 2)
+_SMALLEST_KW = 1.0
 
 
 @dataclass(frozen=True)
@@ -42,27 +47,45 @@ class Cluster:
 def rated_clusters(group: Group, alone: Alone) -> Iterator[Cluster]:
     """The clusters that are worth building, with the exchange that their ratings allow."""
     rating_kw = np.full(len(group.cost_per_kw_year), group.max_link_kw)
-    for unrated in run_clusters(group, alone, rating_kw):
+    if group.cost_per_kw_year.any():
+        rating_kw = np.minimum(rating_kw, _ratings_kw(group, alone))
+    return _paying(group, alone, rating_kw)
+
+
+def _ratings_kw(group: Group, alone: Alone) -> FloatArray:
+    """What each link pays for, judged by the flows that it would carry with no limit."""
+    rating_kw = np.zeros(len(group.cost_per_kw_year))
+    unlimited_kw = np.full_like(rating_kw, np.inf)
+    for unrated in run_clusters(group, lambda at: _sampled(alone(at)), unlimited_kw, COARSE):
         has_store = unrated.shared.nodes["usable_kwh"] > 0
         for at, link in enumerate(unrated.links):
-            traffic = unrated.shared.traffic[:, at].ravel()
-            traffic = traffic[traffic["sent_kw"] > 0]
+            sent_kw, peak_kw, value = (
+                unrated.shared.traffic[name][:, at].ravel()
+                for name in ("sent_kw", "peak_kw", "value")
+            )
+            used = sent_kw > LEAST_KW
+            cost_per_kw = group.cost_per_kw_year[link] * len(_SAMPLE) / 8760
             # Between two stores a link need not follow the bursts, and can carry the hour's mean.
             buffered = has_store[np.searchsorted(unrated.sections, group.links.ends[link])].all()
             rating_kw[link] = max(
-                paying_kw(traffic[power], traffic["value"], group.cost_per_kw_year[link])
-                for power in (("peak_kw", "sent_kw") if buffered else ("peak_kw",))
+                paying_kw(power_kw[used], value[used], cost_per_kw)
+                for power_kw in ((peak_kw, sent_kw) if buffered else (peak_kw,))
             )
-        del unrated
-    yield from _paying(group, alone, np.minimum(rating_kw, group.max_link_kw))
+    return np.where(rating_kw < _SMALLEST_KW, 0.0, rating_kw)
 
 
-def paying_kw(power_kw: FloatArray, value: FloatArray, cost_per_kw_year: float) -> float:
-    """The highest power at which the hours that reach it earn the yearly cost of a kW."""
-    if cost_per_kw_year <= 0:
-        return float(power_kw.max(initial=0))
+def _sampled(year: Dispatch) -> Dispatch:
+    curves, *series = year.residual
+    curves = curves._replace(pattern=curves.pattern[_SAMPLE], drawn_kw=curves.drawn_kw[_SAMPLE])
+    return dispatch(Residual(curves, *(values[_SAMPLE] for values in series)), year.store)
+
+
+def paying_kw(power_kw: FloatArray, value: FloatArray, cost_per_kw: float) -> float:
+    """The highest power at which the hours that reach it earn the cost of a kW."""
+    if cost_per_kw <= 0:
+        return np.inf
     falling = np.argsort(-power_kw)
-    pays = np.cumsum((value / power_kw)[falling], dtype=np.float64) >= cost_per_kw_year
+    pays = np.cumsum((value / power_kw)[falling], dtype=np.float64) >= cost_per_kw
     return float(power_kw[falling[pays.argmax()]]) if pays.any() else 0.0
 
 
@@ -83,7 +106,9 @@ def _paying(group: Group, alone: Alone, rating_kw: FloatArray) -> Iterator[Clust
             yield Cluster(cluster.sections, cluster.links, used_kw, cluster.shared)
 
 
-def run_clusters(group: Group, alone: Alone, rating_kw: FloatArray) -> Iterator[Cluster]:
+def run_clusters(
+    group: Group, alone: Alone, rating_kw: FloatArray, hops: tuple[float, ...] = FINE
+) -> Iterator[Cluster]:
     """Exchange within each set of sections that links with a rating connect."""
     built = rating_kw > 0
     for sections in clusters(group.sections, group.links.ends[built]):
@@ -92,5 +117,5 @@ def run_clusters(group: Group, alone: Alone, rating_kw: FloatArray) -> Iterator[
             years = map(alone, sections.tolist())
             prices = group.price_per_kwh, group.feed_in_per_kwh
             yield Cluster(
-                sections, own, rating_kw[own], share(years, links, rating_kw[own], *prices)
+                sections, own, rating_kw[own], share(years, links, rating_kw[own], *prices, hops)
             )

@@ -11,13 +11,21 @@ from itertools import pairwise
 import numpy as np
 
 from geoplan.core.arrays import FloatArray, compiled
-from geoplan.sizing.dispatch import Dispatch, Flows, Residual, run_store
+from geoplan.sizing.dispatch import (
+    Dispatch,
+    Flows,
+    Residual,
+    Store,
+    dispatch,
+    passing_kwh,
+    within_power,
+)
 from geoplan.sizing.exchange.moves import CELL, LANE, NODE, TRAFFIC, Grid, Terms
 from geoplan.sizing.exchange.routes import Links, Records, find_routes
 from geoplan.sizing.exchange.sweeps import Pass, place_surplus, share_stores
 
 # Each pass admits the losses of this many typical links, without and then with a store on the way.
-_HOPS = (1.5, 2.5, 4.5)
+FINE, COARSE = (1.5, 2.5, 4.5), (2.5,)
 
 
 @dataclass(frozen=True)
@@ -34,24 +42,26 @@ class Shared:
         if not (self.nodes[section]["sent_kwh"] or self.nodes[section]["received_kwh"]):
             return before
         cells = self.cells[:, section].copy()
-        charge_kw, discharge_kw, stored_kwh = run_store(
-            cells["chargeable_kw"].astype(np.float64),
-            cells["dischargeable_kw"].astype(np.float64),
-            alone.residual.curves.bursts,
-            alone.store,
+        in_kw, out_kw = (
+            cells[name].astype(np.float64) for name in ("chargeable_kw", "dischargeable_kw")
         )
-        unused_kw = np.maximum(cells["surplus_kw"] - charge_kw, 0.0)
+        # The cells already lie within the store's power, and within what it can cycle.
+        curves = alone.residual.curves
+        curves = curves._replace(bursts=np.full_like(curves.bursts, 1e9))
+        offered = Residual(curves, in_kw, out_kw, in_kw, np.zeros_like(in_kw))
+        year = dispatch(offered, alone.store._replace(power_kw=np.inf))
+        unused_kw = np.maximum(cells["surplus_kw"] - in_kw + year.unused_pv_kw, 0.0)
         pv_kw = unused_kw * _pv_share(alone, before)
         export_kw = np.minimum(
             np.where(before.curtailed_kw > 0, before.export_kw, pv_kw), pv_kw
         ).clip(max=max_export_kw)
         return Flows(
-            np.maximum(cells["deficit_kw"] - discharge_kw, 0.0),
+            np.maximum(cells["deficit_kw"] - out_kw + year.import_kw, 0.0),
             export_kw,
             pv_kw - export_kw,
             unused_kw - pv_kw,
-            discharge_kw - charge_kw,
-            stored_kwh,
+            year.storage_kw,
+            year.stored_kwh,
         )
 
 
@@ -69,6 +79,7 @@ def share(
     rating_kw: FloatArray,
     price_per_kwh: float = 1.0,
     feed_in_per_kwh: float = 0.0,
+    hops: tuple[float, ...] = FINE,
 ) -> Shared:
     """Exchange over links that connect all these sections. The prices only value the moves."""
     sections = int(links.ends.max()) + 1
@@ -78,7 +89,7 @@ def share(
             hours = len(year.stored_kwh)
             cells = np.empty((hours, sections), CELL)
             terms = Terms(*year.store[2:], float(price_per_kwh), float(feed_in_per_kwh))
-        cells[:, section] = _cells(year)
+        _fill(cells, section, year.residual, year.store, year.stored_kwh)
         usable_kwh, power_kw = year.store.usable_kwh, year.store.power_kw
         nodes["usable_kwh"][section] = usable_kwh
         nodes["charge_limit_kw"][section] = min(power_kw, usable_kwh / terms.charge_efficiency)
@@ -91,16 +102,18 @@ def share(
     traffic = np.zeros((hours, len(lanes)), TRAFFIC)
     routes = find_routes(sections, links)
     grid = Grid(cells, nodes, traffic, lanes, routes)
-    for this in _passes(_thresholds(links, routes, terms), hours):
+    for this in _passes(_thresholds(links, routes, terms, hops), hours):
         place_surplus(grid, terms, this)
         share_stores(grid, terms, this)
     return Shared(cells, nodes, traffic.reshape(hours, -1, 2))
 
 
-def _thresholds(links: Links, routes: Records, terms: Terms) -> list[float]:
+def _thresholds(
+    links: Links, routes: Records, terms: Terms, hops: tuple[float, ...]
+) -> list[float]:
     """The least efficiency of a move in each pass, falling. Each pass admits some new move."""
     round_trip = terms.charge_efficiency * terms.discharge_efficiency
-    typical = np.median(links.efficiency) ** np.array(_HOPS)
+    typical = np.median(links.efficiency) ** np.array(hops)
     edges = np.unique([*typical, *(typical * round_trip), 1e-6])
     moves = np.outer(routes["efficiency"][:, 1:], [1, round_trip, round_trip**2])
     admitted = np.unique(np.searchsorted(edges, moves, side="right"))
@@ -116,37 +129,38 @@ def _passes(thresholds: list[float], hours: int) -> list[Pass]:
     ]
 
 
-def _cells(year: Dispatch) -> Records:
-    residual, store = year.residual, year.store
-    cells = np.zeros(len(year.stored_kwh), CELL)
-    cells["surplus_kw"] = residual.spare_pv_kw + residual.spare_braking_kw
-    cells["deficit_kw"] = residual.deficit_kw
-    cells["swept_kwh"] = np.roll(year.stored_kwh, 1)
-    cells["surplus_duty"], cells["deficit_duty"] = _duties(residual)
-    # What a small store cannot cycle within the hour is beyond it, as if above its power.
-    in_kwh = year.chargeable_kw * store.charge_efficiency
-    out_kwh = year.dischargeable_kw / store.discharge_efficiency
-    beyond_kwh = np.minimum(in_kwh, out_kwh) - residual.curves.bursts * store.usable_kwh
-    beyond_kwh = np.maximum(beyond_kwh, 0.0)
-    cells["chargeable_kw"] = (in_kwh - beyond_kwh) / store.charge_efficiency
-    cells["dischargeable_kw"] = (out_kwh - beyond_kwh) * store.discharge_efficiency
-    return cells
+@compiled
+def _fill(
+    cells: Records, section: int, residual: Residual, store: Store, stored_kwh: FloatArray
+) -> None:
+    """Enter a section's year standing alone."""
+    pattern, _, level_kw, share, _, _, bursts = residual.curves
+    _, pv_kw, deficit_kw, spare_pv_kw, braking_kw = residual
+    _, in_kw, out_kw = within_power(residual, store.power_kw)
+    for hour in range(len(pattern)):
+        cell, row = cells[hour, section], pattern[hour]
+        surplus_kw = spare_pv_kw[hour] + braking_kw[hour]
+        cell.surplus_kw, cell.deficit_kw = surplus_kw, deficit_kw[hour]
+        cell.swept_kwh = stored_kwh[hour - 1]
+
+        # What a small store cannot cycle within the hour is beyond it, as if above its power.
+        in_kwh = in_kw[hour] * store.charge_efficiency
+        out_kwh = out_kw[hour] / store.discharge_efficiency
+        beyond_kwh = min(in_kwh, out_kwh)
+        beyond_kwh -= passing_kwh(beyond_kwh, bursts[row] * store.usable_kwh)
+        cell.chargeable_kw = max(in_kw[hour] - beyond_kwh / store.charge_efficiency, 0.0)
+        cell.dischargeable_kw = max(out_kw[hour] - beyond_kwh * store.discharge_efficiency, 0.0)
+
+        # A duty is the share of the hour that an even flow of the same mean and spread would last.
+        surplus_squared = deficit_squared = 0.0
+        for rank in range(level_kw.shape[1]):
+            net_kw = level_kw[row, rank] - pv_kw[hour]
+            surplus_squared += share[row, rank] * min(net_kw, 0.0) ** 2
+            deficit_squared += share[row, rank] * max(net_kw, 0.0) ** 2
+        cell.surplus_duty = _duty(surplus_kw, surplus_squared)
+        cell.deficit_duty = _duty(deficit_kw[hour], deficit_squared)
 
 
 @compiled
-def _duties(residual: Residual) -> tuple[FloatArray, FloatArray]:
-    """The share of each hour that an even surplus or deficit of the same spread would last."""
-    pattern, level_kw, share, _, _ = residual.curves
-    surplus_duty, deficit_duty = np.ones(len(pattern)), np.ones(len(pattern))
-    for hour in range(len(pattern)):
-        row, surplus_squared, deficit_squared = pattern[hour], 0.0, 0.0
-        for rank in range(level_kw.shape[1]):
-            net_kw = level_kw[row, rank] - residual.pv_kw[hour]
-            surplus_squared += share[row, rank] * min(net_kw, 0.0) ** 2
-            deficit_squared += share[row, rank] * max(net_kw, 0.0) ** 2
-        surplus_kw = residual.spare_pv_kw[hour] + residual.spare_braking_kw[hour]
-        if surplus_squared > 1e-12:
-            surplus_duty[hour] = min(surplus_kw**2 / surplus_squared, 1.0)
-        if deficit_squared > 1e-12:
-            deficit_duty[hour] = min(residual.deficit_kw[hour] ** 2 / deficit_squared, 1.0)
-    return surplus_duty, deficit_duty
+def _duty(mean_kw: float, mean_square: float) -> float:
+    return min(mean_kw**2 / mean_square, 1.0) if mean_kw > 1e-6 else 1.0

@@ -130,7 +130,9 @@ def _match(
     for section in range(len(nodes)):
         cell, node = cells[hour, section], nodes[section]
         free[section] = spare_kw(cell, node, terms, way) > LEAST_KW
-        givers += free[section] | (diverts & (cell.surplus_kw > LEAST_KW))
+        givers += free[section] | (
+            diverts & (cell.surplus_kw > LEAST_KW) & (cell.surplus_duty > STEADY)
+        )
         waiting[takers] = section
         takers += need_kw(cell, node, terms, way) > LEAST_KW
     for rank in range(1, routes.shape[1]):
@@ -144,11 +146,11 @@ def _match(
                 continue
             source, sink = cells[hour, route.source], cells[hour, taker]
             gives = free[route.source]
-            if diverts and route.efficiency > round_trip:
+            if way == DIRECT and source.surplus_duty * sink.deficit_duty <= STEADY:
+                # Bursts meet by chance: only next neighbours try, and in one pass only.
+                gives &= route.hops == 1 and route.efficiency < before
+            elif diverts and route.efficiency > round_trip:
                 gives = source.surplus_kw > LEAST_KW
-            if gives and way == DIRECT and route.efficiency >= before:
-                # Bursts that have met in an earlier pass have had their chance.
-                gives = source.surplus_duty * sink.deficit_duty > STEADY
             if gives:
                 while move(grid, terms, hour, taker, rank, way):
                     pass
