@@ -111,20 +111,21 @@ def closing_summary(plan: "Plan") -> None:
         table.add_section()
     _out.print(table)
     if all(scenario.get("investment") == 0 for scenario in scenarios):
-        say("Nothing pays at these prices, so the advice is to build nothing.")
+        say("No PV or battery pays at these prices.")
     for run in summary.get("wayside", []):
         say(run["verdict"])
 
 
 def corridors(plan: "Plan") -> None:
-    """The best corridors at the highest intensity."""
+    """The best corridors at the intensity that the report speaks of."""
     from geoplan.publish.formatting import heading, shown
 
     rows = plan.corridors.dropna(subset="rank")
     if rows.empty:
         say("No corridor passes the filters.")
         return
-    rows = rows[rows["intensity"] == rows["intensity"].max()].nsmallest(_CORRIDORS_SHOWN, "rank")
+    rows = rows[rows["intensity"] == plan.summary["screening"]["intensity"]]
+    rows = rows.nsmallest(_CORRIDORS_SHOWN, "rank")
     columns = [declared("corridors")[name] for name in _CORRIDOR_COLUMNS if name in rows]
     table = Table(box=box.SIMPLE_HEAD)
     for column in columns:

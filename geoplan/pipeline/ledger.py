@@ -76,10 +76,10 @@ def _join(table: str, old: pd.DataFrame | None, new: pd.DataFrame) -> pd.DataFra
     keys = list(TABLES[table].keys)
     if old is None or not keys or not set(keys) <= set(old.columns):
         return new
-    if new.empty:
-        return old
     if old.empty:
         return new
+    if new.empty:
+        return old
     if old[keys].merge(new[keys]).empty:
         return _stack([old, new])
     repeated = [name for name in new.columns if name in old.columns and name not in keys]
