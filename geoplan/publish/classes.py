@@ -13,8 +13,12 @@ from geoplan.columns.declare import Column
 from geoplan.core.arrays import FloatArray, IntArray
 from geoplan.publish.formatting import number, percent, scaled_unit, shown
 
+Ramp = tuple[str, ...]
+
 # Viridis darkens steadily, so its order survives every kind of colour blindness and a grey print.
 RAMP = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#440154")
+# Beside viridis's yellow for "least", a reader would take the dullest places for the sunniest.
+SUN_RAMP = ("#fff5c2", "#fdd368", "#f8a633", "#e5781a", "#c4510a", "#8f3204", "#521a04")
 ZERO_COLOUR = "#ffffff"
 EMPTY_COLOUR = "#c3c8cd"
 
@@ -39,7 +43,9 @@ class Classes:
         return np.where(np.isfinite(numbers), np.searchsorted(self.edges, numbers, "right"), -1)
 
 
-def classify(values: Any, column: Column, currency: str, dark_is_low: bool = False) -> Classes:
+def classify(
+    values: Any, column: Column, currency: str, dark_is_low: bool = False, ramp: Ramp = RAMP
+) -> Classes:
     """Classes that tell these values apart. Zero has its own, where nothing lies below it."""
     numbers = _numbers(values)
     numbers = numbers[np.isfinite(numbers)]
@@ -47,14 +53,14 @@ def classify(values: Any, column: Column, currency: str, dark_is_low: bool = Fal
         return Classes("", (0.5,), ("no", "yes"), (ZERO_COLOUR, RAMP[-2]))
     has_zero = len(numbers) > 0 and abs(numbers.min()) < _DUST
     rest = numbers[numbers >= _DUST] if has_zero else numbers
-    divisor, unit = scaled_unit(column, currency, np.median(rest) if len(rest) else 0)
+    divisor, unit = scaled_unit(column, currency, float(np.median(rest)) if len(rest) else 0)
     if column.format == "integer":
         # "1 to 5" ends with 5.
         edges = [edge + 0.5 for edge in _round_edges(rest - 0.5, finest=1) if edge % 1 == 0]
     else:
         edges = _round_edges(rest, finest=0)
     labels = _labels(edges, rest, column, divisor)
-    colours = _colours(len(labels))[:: -1 if dark_is_low else 1]
+    colours = _colours(len(labels), ramp)[:: -1 if dark_is_low else 1]
     if has_zero:
         edges = [_DUST, *edges] if labels else []
         labels, colours = [shown(0, column), *labels], [ZERO_COLOUR, *colours]
@@ -78,7 +84,8 @@ def _round_edges(values: FloatArray, finest: float) -> list[float]:
     scales = [
         edges
         for tail in (0, 0.02, 0.1)
-        for edges in _scales(*np.quantile(values, [tail, 1 - tail]), finest)
+        for low, high in [np.quantile(values, [tail, 1 - tail])]
+        for edges in _scales(low, high, finest)
         if len(edges) < len(RAMP)
     ]
     return max(scales, key=entropy, default=[])
@@ -124,7 +131,7 @@ def _labels(edges: list[float], values: FloatArray, column: Column, divisor: flo
     return [f"under {text(edges[0])}", *between, f"{text(edges[-1])} or more"]
 
 
-def _colours(count: int) -> list[str]:
+def _colours(count: int, ramp: Ramp) -> list[str]:
     if count == 1:
-        return [RAMP[len(RAMP) // 2]]
-    return [RAMP[round(place)] for place in np.linspace(0, len(RAMP) - 1, count)]
+        return [ramp[len(ramp) // 2]]
+    return [ramp[round(place)] for place in np.linspace(0, len(ramp) - 1, count)]

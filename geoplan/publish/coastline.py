@@ -30,7 +30,7 @@ def land(bounds: Bounds, tolerance_deg: float) -> Shapes:
         simple = shapely.simplify(clipped, tolerance_deg, preserve_topology=False)
         pieces.append(shapely.get_parts(shapely.transform(simple, shift.__add__)))
     parts: Shapes = np.concatenate(pieces)
-    return parts[shapely.area(parts) > 0]
+    return np.extract(shapely.area(parts) > 0, parts)
 
 
 @cache

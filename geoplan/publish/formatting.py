@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -18,12 +19,19 @@ _POWER_OR_ENERGY = re.compile(r"([kMG])(W[hp]?)(?=$|\s|/a\b|/year\b)")
 
 def number(value: float, figures: int = 3) -> str:
     """To significant figures, with no exponent and no trailing zero: "12,300" or "0.045"."""
+    return _written(f"{value:.{figures}g}")
+
+
+# A country's map has 100,000 figures, but few different ones once they are rounded.
+@lru_cache(maxsize=2**14)
+def _written(rounded: str) -> str:
+    value = float(rounded)
     if math.isnan(value):
         return EMPTY
     if math.isinf(value):
         return "∞" if value > 0 else MINUS + "∞"
     # Solvers leave dust such as 1e-12 where the answer is nothing.
-    size = round(float(f"{abs(value):.{figures}g}"), 6)
+    size = round(abs(value), 6)
     digits = f"{size:,.6f}".rstrip("0").rstrip(".")
     return MINUS + digits if value < 0 and size else digits
 

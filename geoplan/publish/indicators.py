@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from geoplan.columns import declared
 from geoplan.columns.declare import Column
 from geoplan.plan import Plan
-from geoplan.publish.classes import Classes, classify
+from geoplan.publish.classes import RAMP, SUN_RAMP, Classes, classify
 from geoplan.publish.formatting import yearly
 
 # How many of the best corridors are pointed out.
@@ -61,14 +61,15 @@ class Indicator:
 
 def indicators(plan: Plan) -> dict[str, Indicator]:
     """Those that this plan has, by column name."""
-    columns, currency = declared("sections"), plan.summary["currency"]
+    columns = {name: yearly(column) for name, column in declared("sections").items()}
+
+    def classes(name: str) -> Classes:
+        ramp, currency = SUN_RAMP if name == "ghi_kwh_m2" else RAMP, plan.summary["currency"]
+        return classify(plan.sections[name], columns[name], currency, name in _BEST_WHEN_LOW, ramp)
+
     return {
         name: Indicator(
-            yearly(columns[name]),
-            group,
-            meaning,
-            classify(plan.sections[name], yearly(columns[name]), currency, name in _BEST_WHEN_LOW),
-            _WHEN_EMPTY.get(name, "no figure"),
+            columns[name], group, meaning, classes(name), _WHEN_EMPTY.get(name, "no figure")
         )
         for group, meanings in _GROUPS.items()
         for name, meaning in meanings.items()
@@ -83,11 +84,11 @@ def opening_intensity(plan: Plan) -> float:
 
 
 def opening_indicator(plan: Plan) -> str:
-    """Where something pays, the payback, or the rank if that tells more. Else the PV that fits."""
+    """Where something pays, the payback, or the rank if that tells more. Else PV, or load."""
     sections = plan.sections
     opening = sections[sections["intensity"] == opening_intensity(plan)]
     if "payback_years" not in sections or opening["payback_years"].isna().all():
-        return "pv_kwp"
+        return "pv_kwp" if opening["pv_kwp"].any() else "load_mwh"
     classes = classify(sections["payback_years"], declared("sections")["payback_years"], "")
     is_alike = len(set(classes.of(opening["payback_years"]))) == 1
     return "rank" if is_alike and opening["rank"].nunique() > 1 else "payback_years"

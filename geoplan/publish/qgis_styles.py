@@ -18,6 +18,8 @@ from geoplan.publish.indicators import LEADERS, indicators, opening_indicator, o
 GEOMETRY_COLUMN = "geom"
 
 _INK = "#17324d"
+# These let the sections show, whether they lie above or below them.
+_OPACITY = {"corridors": 0.45, "links": 0.5}
 _SYMBOL_LAYERS = {"line": "SimpleLine", "marker": "SimpleMarker", "fill": "SimpleFill"}
 
 
@@ -64,17 +66,15 @@ def _styles(plan: Plan) -> Iterator[tuple[str, str, list[_Rule], bool]]:
         title = each.column.label + (f" ({each.classes.unit})" if each.classes.unit else "")
         yield "sections", title, _by_intensity(plan, title, rules), name == opening_indicator(plan)
 
-    # A band that lets the sections show, whether it lies above or below them.
+    band = {"line_color": _rgba("#ff7a45"), "line_width": "3.5", "capstyle": "round"}
+    hair = {"line_color": _rgba(_INK), "line_width": "0.1"}
     rules = [
-        _Rule(label, where, strokes=[{"line_color": _rgba(colour, 70), "line_width": "3.5"}])
-        for label, where, colour in (
-            (f"Rank 1 to {LEADERS}", f'"rank" <= {LEADERS}', "#ff7a45"),
-            ("Lower ranks", f'"rank" > {LEADERS}', EMPTY_COLOUR),
-        )
+        _Rule(f"Rank 1 to {LEADERS}", f'"rank" <= {LEADERS}', strokes=[band]),
+        _Rule("Lower ranks", f'"rank" > {LEADERS}', strokes=[hair]),
     ]
     yield "corridors", "Corridors", _by_intensity(plan, "Corridors", rules), True
 
-    dashed = {"line_color": _rgba("#c8500f"), "line_width": "0.3", "line_style": "dash"}
+    dashed = {"line_color": _rgba("#c8500f"), "line_width": "0.2", "line_style": "dash"}
     yield "links", "Links", _by_intensity(plan, "Links", [_Rule("Link", strokes=[dashed])]), True
 
     outline = {"style": "no", "outline_color": _rgba("#a39e90"), "outline_width": "0.2"}
@@ -82,16 +82,17 @@ def _styles(plan: Plan) -> Iterator[tuple[str, str, list[_Rule], bool]]:
     yield "regions", "Regions", _by_intensity(plan, "Regions", rules), True
 
     rules = [
-        _Rule("Substation", 'NOT "proposed"', "marker", [_marker("circle", _INK, "#ffffff", 1.8)]),
-        _Rule("Proposed", '"proposed"', "marker", [_marker("circle", "#ffffff", _INK, 1.6)]),
+        _Rule("Substation", 'NOT "proposed"', "marker", [_marker("circle", _INK, "#ffffff", 2.2)]),
+        _Rule("Proposed", '"proposed"', "marker", [_marker("circle", "#ffffff", _INK, 2)]),
     ]
     yield "substations", "Substations", rules, True
 
-    dotted = {"line_color": _rgba("#ffffff"), "line_width": "0.7", "line_style": "dot"}
-    rules = [_Rule("No PV", strokes=[_cased(_INK)[0], dotted])]
+    core = {"line_color": _rgba(_INK), "line_width": "0.4", "capstyle": "flat"}
+    dotted = core | {"line_color": _rgba("#ffffff"), "line_style": "dot"}
+    rules = [_Rule("No PV", strokes=[core, dotted])]
     yield "excluded", "No PV", rules, True
 
-    diamond = _marker("diamond", "#c0267a", "#ffffff", 3.6)
+    diamond = _marker("diamond", "#c0267a", "#ffffff", 4.5)
     yield "wayside", "Wayside storage", [_Rule("Storage", kind="marker", strokes=[diamond])], True
 
 
@@ -130,11 +131,17 @@ def _cased(colour: str) -> list[dict[str, str]]:
 
 def _marker(shape: str, fill: str, outline: str, size_mm: float) -> dict[str, str]:
     colours = {"color": _rgba(fill), "outline_color": _rgba(outline)}
-    return {"name": shape, "size": str(size_mm), "outline_width": "0.25", **colours}
+    # A size on the ground between two on paper, so that a country's marks do not hide its lines.
+    size = {
+        "size": "3000",
+        "size_unit": "RenderMetersInMapUnits",
+        "size_map_unit_scale": f"3x:0,0,1,{size_mm / 2.5:g},1,{size_mm}",
+    }
+    return {"name": shape, "outline_width": "0.15", **size, **colours}
 
 
-def _rgba(colour: str, alpha: int = 255) -> str:
-    return ",".join(map(str, [*bytes.fromhex(colour[1:]), alpha]))
+def _rgba(colour: str) -> str:
+    return ",".join(map(str, [*bytes.fromhex(colour[1:]), 255]))
 
 
 def _qml(plan: Plan, layer: str, rules: Sequence[_Rule]) -> str:
@@ -143,6 +150,7 @@ def _qml(plan: Plan, layer: str, rules: Sequence[_Rule]) -> str:
     keys = (f"{{{uuid.UUID(int=count)}}}" for count in itertools.count(1))
     tree, symbols = SubElement(renderer, "rules", key=next(keys)), SubElement(renderer, "symbols")
     _add_rules(tree, rules, symbols, keys)
+    SubElement(root, "layerOpacity").text = str(_OPACITY.get(layer, 1))
     aliases = SubElement(root, "aliases")
     for name, column in declared(layer).items():
         if name in plan.tables[layer]:

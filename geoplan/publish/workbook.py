@@ -16,10 +16,10 @@ from geoplan.core.text import counted
 from geoplan.plan import Plan
 from geoplan.publish.formatting import heading, number, unit
 
-_MAIN_TABLES = ("sections", "corridors", "options")
+_MAIN_TABLES = ("sections", "corridors")
 _EXCEL_ROWS = 1_048_575
 # Past this, a table of months or curve points only makes the workbook slow to write and to open.
-_DETAIL_ROWS = 10_000
+_DETAIL_CELLS = 50_000
 
 _TITLE = {"bold": True, "font_size": 16, "font_color": "#17324d"}
 _HEAD = {
@@ -34,7 +34,9 @@ _WRAPPED = {"text_wrap": True, "valign": "top"}
 
 def write_workbook(plan: Plan, path: Path) -> None:
     """The totals, a sheet for each table, the notes, and what each column means."""
-    names = [name for name in dict.fromkeys([*_MAIN_TABLES, *TABLES]) if _has_rows(plan, name)]
+    names = [
+        name for name in dict.fromkeys([*_MAIN_TABLES, "options", *TABLES]) if _has_rows(plan, name)
+    ]
     written = [name for name in names if _fits(plan, name)]
     with xlsxwriter.Workbook(path, {"in_memory": True}) as workbook:
         workbook.set_properties({"title": plan.summary["name"]})
@@ -51,7 +53,8 @@ def _has_rows(plan: Plan, name: str) -> bool:
 
 
 def _fits(plan: Plan, name: str) -> bool:
-    return len(plan.tables[name]) <= (_EXCEL_ROWS if name in _MAIN_TABLES else _DETAIL_ROWS)
+    table = plan.tables[name]
+    return bool(len(table) <= _EXCEL_ROWS if name in _MAIN_TABLES else table.size <= _DETAIL_CELLS)
 
 
 def _sheet_name(table: str) -> str:

@@ -109,6 +109,7 @@ def _summary(sections, names):
             for intensity, rows in sections.groupby("intensity")
         ],
         "warnings": list(names),
+        "wayside": [{"verdict": "Made up."}],
         "inputs": [],
         "credits": ["Made up"],
         "provenance": {"study": {}},

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from geoplan.columns.declare import Column
-from geoplan.publish.classes import RAMP, classify
+from geoplan.publish.classes import RAMP, SUN_RAMP, classify
 
 POWER = Column("x", "X", "kWp")
 FACTORS = {"kWp": 1, "MWp": 1e3, "GWp": 1e6, "TWp": 1e9}
@@ -70,9 +70,10 @@ SIGHTS = {
 }
 
 
+@pytest.mark.parametrize("ramp", [RAMP, SUN_RAMP])
 @pytest.mark.parametrize("sight", SIGHTS)
-def test_the_colours_darken_step_by_step_for_every_kind_of_sight(sight):
-    linear = (np.array([list(bytes.fromhex(colour[1:])) for colour in RAMP]) / 255) ** 2.2
+def test_the_colours_darken_step_by_step_for_every_kind_of_sight(sight, ramp):
+    linear = (np.array([list(bytes.fromhex(colour[1:])) for colour in ramp]) / 255) ** 2.2
     luminance = (linear @ np.transpose(SIGHTS[sight])).clip(0, 1) @ [0.2126, 0.7152, 0.0722]
     lightness = 116 * np.cbrt(luminance) - 16
     assert np.diff(lightness).max() < -7

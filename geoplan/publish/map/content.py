@@ -40,7 +40,7 @@ def map_content(plan: Plan) -> dict[str, Any]:
             "intensity": features.intensities.index(opening_intensity(plan)),
         },
         "indicators": [figures.legend(each, features.frames) for each in indicators(plan).values()],
-        "totals": [overview(plan, intensity) for intensity in features.intensities],
+        "overview": [overview(plan, intensity) for intensity in features.intensities],
         "bounds": features.sheet.bounds,
         "land": features.sheet.land(),
         "towns": features.sheet.towns(),
@@ -122,15 +122,17 @@ class _Features:
 
     def links(self) -> dict[str, Any]:
         """`flow` is the net energy sent forward as a share of the largest, or None for nothing."""
-        if "forward_mwh" not in self.plan.links or self.plan.links.empty:
+        links = self.plan.links
+        if "forward_mwh" in links:
+            flowing = (links["forward_mwh"] - links["backward_mwh"]).abs() > _LEAST_FLOW_MWH
+            links = links[flowing.groupby(links["link_id"]).transform("any")]
+        if "forward_mwh" not in links or links.empty:
             return {"names": [], "flow": [[]]}
-        frames = self._by_intensity(self.plan.links, "link_id")
+        frames = self._by_intensity(links, "link_id")
         ends = [self.ids.get_indexer(frames[0][end]) for end in ("from_section", "to_section")]
         pairs = np.column_stack(ends).tolist()
         net_mwh = np.array([frame["forward_mwh"] - frame["backward_mwh"] for frame in frames])
         carries = np.abs(net_mwh) > _LEAST_FLOW_MWH
-        if not carries.any():
-            return {"names": [], "flow": [[]]}
         largest_mwh = np.abs(net_mwh[carries]).max()
         share = net_mwh / largest_mwh
         return {

@@ -1,6 +1,7 @@
 """The figures on the map's cards, legend and panel, already written out as a reader sees them."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -52,8 +53,11 @@ def card_group(title: str, columns: Iterable[Column], frames: Frames, currency: 
 
 
 def _cells(values: pd.Series, column: Column) -> list[str | None]:
-    pairs = zip(values.tolist(), values.isna().tolist(), strict=True)
-    return [None if is_empty else shown(value, column) for value, is_empty in pairs]
+    codes, distinct = values.factorize()
+    write = number if column.format == "number" else partial(shown, column=column)
+    # An empty cell has the code −1.
+    texts = [*map(write, distinct.tolist()), None]
+    return [texts[code] for code in codes.tolist()]
 
 
 def section_groups(frames: Frames, currency: str) -> list[Any]:

@@ -10,17 +10,21 @@ from geoplan.columns.declare import Column
 from geoplan.plan import Plan
 from geoplan.publish.formatting import percent, quantity, yearly
 
+Block = dict[str, Any]
+
 _POTENTIAL = ("pv_kwp", "pv_mwh", "load_mwh", "length_km")
+_WITHOUT_PV = ("load_mwh", "length_km")
 _TO_BUILD = (
     *("build_pv_kwp", "build_storage_kwh", "investment", "annual_saving"),
     *("payback_years", "co2_avoided_t"),
 )
-_WAYSIDE = ("stores", "capacity_kwh", "cost", "annual_saving", "payback_years", "saved_mwh")
+_WAYSIDE = ("stores", "capacity_kwh", "cost", "annual_saving", "payback_years", "npv")
 
 # By the column `recommended`, which a plan with no sizing model lacks.
 _VERDICTS = {
     "": ("What fits here", _POTENTIAL),
-    "nothing": ("Nothing pays here at these prices", _POTENTIAL),
+    "no room": ("No PV fits here", _WITHOUT_PV),
+    "nothing": ("No PV pays here at these prices", _POTENTIAL),
     "pv": ("Recommended: PV alone", _TO_BUILD),
     "self-sufficiency": ("Recommended: PV, with storage for self-sufficiency", _TO_BUILD),
     "export-limit": ("Recommended: PV within the export limit", _TO_BUILD),
@@ -35,6 +39,8 @@ def verdicts(frames: Sequence[pd.DataFrame], currency: str) -> dict[str, Any]:
 
     def headline(row: Mapping[str, Any]) -> list[Any]:
         verdict = row.get("recommended", "")
+        if verdict in ("", "nothing") and row["pv_kwp"] == 0:
+            verdict = "no room"
         said = (quantity(row.get(name), columns[name], currency) for name in _VERDICTS[verdict][1])
         return [order.index(verdict), *said]
 
@@ -50,30 +56,50 @@ def verdicts(frames: Sequence[pd.DataFrame], currency: str) -> dict[str, Any]:
     }
 
 
-def overview(plan: Plan, intensity: float) -> list[dict[str, Any]]:
-    """The blocks of totals in the panel, each with a title and pairs of label and quantity."""
-
-    def block(title: str, table: str, names: Iterable[str], row: Mapping[str, Any]) -> Any:
-        columns, currency = _yearly(table), plan.summary["currency"]
-        pairs = [(columns[n].label, quantity(row.get(n), columns[n], currency)) for n in names]
-        return {"title": title, "figures": pairs}
-
-    scenarios = plan.summary["scenarios"]
+def overview(plan: Plan, intensity: float) -> dict[str, list[Block]]:
+    """The panel's blocks of figures: the totals of what to build, and the potential."""
+    scenarios, currency = plan.summary["scenarios"], plan.summary["currency"]
     totals = next(each for each in scenarios if each["intensity"] == intensity)
     at = f", at {percent(intensity)}" if len(scenarios) > 1 or intensity < 1 else ""
-    blocks = []
+
+    def block(title: str, names: Iterable[str] = ()) -> Block:
+        return _block(title, "sections", names, totals, currency)
+
+    if totals.get("pv_kwp") == 0:
+        potential = block("No PV fits on this route", _WITHOUT_PV)
+    else:
+        potential = block(f"What fits{at}", _POTENTIAL)
+    advice = []
     if totals.get("investment"):
-        blocks.append(block(f"To build in all{at}", "sections", _TO_BUILD, totals))
-    elif "investment" in totals:
-        blocks.append(block(f"No PV pays at these prices{at}", "sections", (), totals))
-    if len(schemes := chosen_schemes(plan)):
-        stores = schemes[list(_WAYSIDE)].sum()
-        saves = stores["annual_saving"] > 0
-        stores["payback_years"] = stores["cost"] / stores["annual_saving"] if saves else None
-        names = _WAYSIDE if stores["stores"] else ()
-        title = "Wayside storage" if names else "Wayside storage: none is chosen"
-        blocks.append(block(title, "wayside_schemes", names, stores))
-    return [*blocks, block(f"What fits{at}", "sections", _POTENTIAL, totals)]
+        advice = [block(f"To build in all{at}", _TO_BUILD)]
+    elif "investment" in totals and totals["pv_kwp"]:
+        advice = [block(f"No PV pays at these prices{at}")]
+    return {"totals": advice + _wayside(plan), "potential": [potential]}
+
+
+def _wayside(plan: Plan) -> list[Block]:
+    runs, schemes = plan.summary.get("wayside", []), chosen_schemes(plan)
+    if not runs:
+        return []
+    stores = schemes.reindex(columns=list(_WAYSIDE)).sum().to_dict()
+    saving = stores["annual_saving"]
+    stores["payback_years"] = stores["cost"] / saving if saving > 0 else None
+    names = _WAYSIDE if stores["stores"] else ()
+    block = _block("Wayside storage", "wayside_schemes", names, stores, plan.summary["currency"])
+    if len(runs) == 1:
+        return [block | {"note": runs[0]["verdict"]}]
+    paying = sum(npv > 0 for npv in schemes.get("npv", ()))
+    return [block | {"note": f"It pays on {paying} of {len(runs)} stretches of DC line."}]
+
+
+def _block(
+    title: str, table: str, names: Iterable[str], row: Mapping[str, Any], currency: str
+) -> Block:
+    columns = _yearly(table)
+    pairs = [
+        (columns[name].label, quantity(row.get(name), columns[name], currency)) for name in names
+    ]
+    return {"title": title, "figures": pairs}
 
 
 def _yearly(table: str) -> dict[str, Column]:

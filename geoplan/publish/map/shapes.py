@@ -74,7 +74,7 @@ class Sheet:
 
     def towns(self) -> dict[str, Any]:
         """Those along the railway, largest first, each with the number of its nearest section."""
-        towns = towns_near(self.railway, min(max(self.span_deg / 6, 0.2), 0.7))[:_MOST_TOWNS]
+        towns = towns_near(self.railway, min(max(self.span_deg / 40, 0.2), 0.5))[:_MOST_TOWNS]
         return {
             "names": towns["name"].tolist(),
             "places": towns[["latitude", "longitude"]].to_numpy().round(2).tolist(),

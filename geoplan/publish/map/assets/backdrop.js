@@ -13,7 +13,7 @@ function addBackdrop(map, plan) {
 
   sheet(map, "graticule", 260, (context, size) => drawGraticule(map, context, size))();
   const bounds = boundsOf(plan.bounds);
-  if (bounds.getEast() - bounds.getWest() < 10) addLocator(map, world, bounds.getCenter());
+  if (bounds.getEast() - bounds.getWest() < 10) addLocator(map, world, bounds.getCenter(), freestCorner(plan));
 
   // Leaflet takes a credit as HTML.
   const asHtml = (text) => element("span", {}, text).innerHTML;
@@ -54,8 +54,16 @@ function drawGraticule(map, context, size) {
   context.stroke();
 }
 
+function freestCorner({ bounds: [west, south, east, north], sections }) {
+  const corners = { bottomright: [south, east], bottomleft: [south, west], topright: [north, east] };
+  const clearance = (name) => Math.min(...sections.substations.map((place) => L.latLng(place).distanceTo(corners[name])));
+  // A plan that is wide and flat leaves every corner free.
+  if (east - west > 3 * (north - south)) return "bottomright";
+  return Object.keys(corners).sort((one, other) => clearance(other) - clearance(one))[0];
+}
+
 // A small map of the continent, since an inland line has no coast to place it by.
-function addLocator(map, world, centre) {
+function addLocator(map, world, centre, position) {
   const [width, height, pixelsPerDegree] = [336, 224, 2.8];
   const canvas = element("canvas", { class: "locator", width, height, "aria-hidden": "true" });
   const context = canvas.getContext("2d");
@@ -75,5 +83,5 @@ function addLocator(map, world, centre) {
   context.arc(0, 0, 7, 0, 2 * Math.PI);
   context.fillStyle = colour("ink");
   context.fill();
-  Object.assign(L.control({ position: "bottomright" }), { onAdd: () => canvas }).addTo(map);
+  Object.assign(L.control({ position }), { onAdd: () => canvas }).addTo(map);
 }

@@ -1,9 +1,10 @@
-// Names on the map, each where it covers neither a line nor another name.
+// Names on the map, each where it covers no other name and the least of the lines.
 
-// Which parts of the screen are taken.
+// Which parts of the screen are taken by a symbol or a name, and which a line crosses.
 class Room {
   static CELL = 5;
   taken = new Set();
+  crossed = new Set();
 
   constructor(screen) {
     this.screen = screen;
@@ -29,13 +30,17 @@ class Room {
     for (let i = 1; i < points.length; i++) {
       const [from, to] = L.LineUtil.clipSegment(points[i - 1], points[i], this.screen) || [];
       const steps = from ? Math.ceil(from.distanceTo(to) / Room.CELL) : 0;
-      for (let k = 0; k < steps; k++) this.take(from.add(to.subtract(from).multiplyBy(k / steps)));
+      for (let k = 0; k < steps; k++) this.crossed.add(this.cells(from.add(to.subtract(from).multiplyBy(k / steps)), 0, 0)[0]);
     }
   }
 
-  isFree(corner, width, height) {
+  // How much line a box would cover. It may not cover what is taken, or leave the screen.
+  cover(corner, width, height) {
+    const cells = this.cells(corner, width, height);
     const onScreen = this.screen.contains(L.bounds(corner, corner.add([width, height])));
-    return onScreen && !this.cells(corner, width, height).some((cell) => this.taken.has(cell));
+    return onScreen && !cells.some((cell) => this.taken.has(cell))
+      ? cells.filter((cell) => this.crossed.has(cell)).length
+      : Infinity;
   }
 }
 
@@ -53,9 +58,9 @@ class Names {
     for (const { index, at } of marks) {
       const others = marks.filter((mark) => mark.at.distanceTo(at) < 240);
       this.write(names[index], (width) =>
-        Names.around(at, width, 11).filter((corner) => {
+        [11, 18].flatMap((gap) => Names.around(at, width, gap)).filter((corner) => {
           const gap = (point) => L.LineUtil.pointToSegmentDistance(point, corner.add([0, 6]), corner.add([width, 6]));
-          return others.every((other) => gap(other.at) >= gap(at));
+          return others.every((other) => other.at === at || gap(other.at) > 1.3 * gap(at));
         }),
       );
     }
@@ -65,12 +70,15 @@ class Names {
   ofTowns({ names, places }) {
     const { context, room } = this;
     Object.assign(context, { font: font("600 12px"), fillStyle: colour("town") });
-    const named = [];
+    const larger = [];
+    let left = (room.screen.max.x * room.screen.max.y) / 16_000;
     places.forEach((place, index) => {
       const at = this.pixel(place);
-      if (!room.screen.contains(at) || named.some((other) => other.distanceTo(at) < 105)) return;
-      if (!this.write(names[index], (width) => [6, 11].flatMap((gap) => Names.around(at, width, gap)))) return;
-      named.push(at);
+      if (!room.screen.contains(at) || left-- <= 0 || larger.some((other) => other.distanceTo(at) < 115)) return;
+      larger.push(at);
+      // Large towns lie where lines meet, and are worth a little of those.
+      const corners = (width) => [6, 12].flatMap((gap) => Names.around(at, width, gap));
+      if (!this.write(names[index], corners, larger.length <= 12 ? 40 : 3)) return;
       room.takeAround(at, 2);
       context.strokeRect(at.x - 2, at.y - 2, 4, 4);
       context.fillRect(at.x - 2, at.y - 2, 4, 4);
@@ -98,16 +106,19 @@ class Names {
     ].map((offset) => at.add(offset));
   }
 
-  // Writes at the first of the corners where there is room, and says whether there was one.
-  write(name, cornersFor) {
+  // Writes at the first of the corners that cover least, and says whether there was room.
+  write(name, cornersFor, mostCover = 0) {
     const { context, room } = this;
     const letters = [...name];
     const text = letters.length > 32 ? `${letters.slice(0, 30).join("")}…` : name;
     const { width } = context.measureText(text);
-    const corner = cornersFor(width).find((at) => room.isFree(at, width, Names.HEIGHT));
-    if (!corner) return false;
+    const corners = cornersFor(width);
+    const covers = corners.map((at) => room.cover(at, width, Names.HEIGHT));
+    const least = Math.min(...covers);
+    if (least > mostCover) return false;
+    const corner = corners[covers.indexOf(least)];
     room.take(corner.subtract([4, 1]), width + 8, Names.HEIGHT + 2);
-    Object.assign(context, { strokeStyle: "rgb(255 255 255 / 75%)", lineWidth: 3 });
+    Object.assign(context, { strokeStyle: "rgb(255 255 255 / 85%)", lineWidth: 3 });
     context.strokeText(text, corner.x, corner.y);
     context.fillText(text, corner.x, corner.y);
     return true;

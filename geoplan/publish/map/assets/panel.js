@@ -32,7 +32,7 @@ function addLayerSwitches(plan, state, change) {
     leaders: plan.corridors.leaders.flat().length && [key("leaders"), "Where to build first"],
     substations,
     flows: plan.links.names.length && [key("flows"), `Exchange: up to ${plan.links.largest} net`],
-    wayside: plan.wayside.names.length && [key("wayside"), "Wayside storage"],
+    wayside: plan.wayside.names.length && [key("wayside"), "Wayside storage, by size"],
     excluded: plan.excluded.shapes.length && [key("excluded"), "No PV: tunnels and exclusions"],
     towns: plan.towns.names.length && [key("towns"), "Towns"],
     regions: plan.regions.names.length && [key("regions"), "Regions"],
@@ -49,8 +49,11 @@ function addLayerSwitches(plan, state, change) {
 function showPanel(plan, { indicator, intensity }, choose) {
   [...byId("intensity").children].forEach((button, i) => button.setAttribute("aria-pressed", i === intensity));
   showLegend(indicator, intensity);
-  const blocks = plan.totals[intensity].flatMap(({ title, figures }) => [element("h2", {}, title), tiles(figures)]);
-  byId("totals").replaceChildren(...blocks);
+  for (const [id, blocks] of Object.entries(plan.overview[intensity])) {
+    const parts = ({ title, figures, note }) => [element("h2", {}, title), figures.length && tiles(figures), note && element("p", { class: "quiet" }, note)];
+    byId(id).replaceChildren(...blocks.flatMap(parts).filter(Boolean));
+    byId(id).hidden = !blocks.length;
+  }
 
   const { leaders, names, about, ranks } = plan.corridors;
   byId("leaders").hidden = !leaders[intensity].length;

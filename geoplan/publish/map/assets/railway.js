@@ -12,9 +12,10 @@ class Railway {
     this.lines = shapes.map((parts) => line(parts, { lineCap: "butt" }));
     this.joints = Railway.jointsOf(shapes);
     const stretches = unpacked(plan.excluded).flat();
+    // Narrower than the line, whose colour then still shows.
     this.excluded = L.featureGroup([
       line(stretches, { color: "#fff", lineCap: "butt" }),
-      line(stretches, { color: colour("text"), lineCap: "butt", dashArray: "3 3" }),
+      line(stretches, { color: colour("text"), lineCap: "butt", dashArray: "4 4" }),
     ]);
     this.setWidths();
     for (const layer of [this.halo, this.casing, ...this.lines]) layer.addTo(map);
@@ -47,7 +48,8 @@ class Railway {
     const { weight } = this;
     this.halo.setStyle({ weight: weight + 12 });
     this.casing.setStyle({ weight: weight + (weight > 4 ? 2 : 1) });
-    for (const layer of [...this.lines, this.excluded]) layer.setStyle({ weight });
+    for (const line of this.lines) line.setStyle({ weight });
+    this.excluded.setStyle({ weight: 0.33 * weight });
   }
 
   paint(indicator, intensity) {

@@ -23,8 +23,8 @@ class Symbols {
     if (isRoomy) this.drawJoints();
     Object.assign(context, { lineJoin: "round", lineCap: "round" });
     if (layers.flows) this.drawFlows();
-    if (layers.substations && this.substationsFit) this.drawSubstations();
     if (layers.wayside) this.drawWayside();
+    if (layers.substations && this.substationsFit) this.drawSubstations();
     const view = this.map.getBounds();
     for (const line of this.railway.lines.filter((each) => view.intersects(each.getBounds()))) {
       for (const part of line.getLatLngs()) this.room.takePath(part.map(pixel));
@@ -32,9 +32,22 @@ class Symbols {
     if (layers.leaders) this.drawLeaders();
     const names = new Names(context, this.room, pixel);
     const substations = this.targets.filter(({ kind }) => kind === "sections");
+    const corner = this.map.getContainer().getBoundingClientRect();
+    for (const control of document.querySelectorAll(".leaflet-control, #hint")) {
+      const { x, y, width, height } = control.getBoundingClientRect();
+      if (width) this.room.take(L.point(x - corner.x, y - corner.y), width, height);
+    }
     if (layers.towns) names.ofTowns(this.plan.towns);
-    if (isRoomy) names.ofSubstations(substations, this.plan.sections.names);
+    if (isRoomy) names.ofSubstations(substations, this.labels());
     if (layers.regions) names.ofRegions(this.regions, this.plan.regions);
+  }
+
+  // Each section's name, with the size of its wayside store.
+  labels() {
+    const { sections, wayside } = this.plan;
+    const labels = [...sections.names];
+    if (this.state.layers.wayside) wayside.sections?.forEach(([at], store) => (labels[at] += ` · ${wayside.about[store]}`));
+    return labels;
   }
 
   // A white cut across the line, so that neighbours of one colour can be told apart.
@@ -110,17 +123,15 @@ class Symbols {
 
   drawWayside() {
     const { context } = this;
-    const largest = Math.max(5, Math.min(13, this.railway.sectionPixels / 4));
+    const largest = Math.max(5, Math.min(17, this.railway.sectionPixels / 3));
     Object.assign(context, { fillStyle: colour("wayside"), strokeStyle: "#fff", lineWidth: 1.5 });
     this.plan.wayside.places.forEach((place, index) => {
-      // A site often stands at a substation, so its mark is a pin that leaves that one in view.
-      const size = largest * Math.sqrt(Math.max(0.2, this.plan.wayside.size[index]));
-      const foot = this.pixel(place);
-      const at = foot.subtract([0, size + 4]);
+      const size = largest * (0.5 + 0.5 * Math.sqrt(this.plan.wayside.size[index]));
+      const at = this.pixel(place);
       const diamond = new Path2D(`M${at.x} ${at.y - size}l${size} ${size}l${-size} ${size}l${-size} ${-size}Z`);
       context.fill(diamond);
       context.stroke(diamond);
-      this.room.takeAround(at, size);
+      this.room.takeAround(at, 0.7 * size);
       this.targets.push({ kind: "wayside", index, at });
     });
   }
@@ -139,7 +150,7 @@ class Symbols {
           return foot.add([far * Math.sin(angle), -far * Math.cos(angle)]);
         }),
       );
-      const at = sides.find((side) => room.isFree(side.subtract([radius, radius]), 2 * radius, 2 * radius)) ?? sides[0];
+      const at = sides.find((side) => !room.cover(side.subtract([radius, radius]), 2 * radius, 2 * radius)) ?? sides[0];
       Object.assign(context, { strokeStyle: colour("ink"), fillStyle: colour("ink"), globalCompositeOperation: "destination-over" });
       context.stroke(new Path2D(`M${foot.x} ${foot.y}L${at.x} ${at.y}`));
       Object.assign(context, { strokeStyle: "#fff", globalCompositeOperation: "source-over" });
