@@ -21,6 +21,7 @@ def _count(name: str, label: str) -> Column:
 
 _SIZES = (
     _sum("pv_kwp", "Co-optimised PV", "kWp", "Chosen, up to what fits."),
+    _sum("pv_tunnel_kwp", "Co-optimised PV on the PV tunnel", "kWp", "Part of coopt_pv_kwp."),
     _sum("battery_kwh", "Battery", "kWh", "Nameplate."),
     _sum("supercap_kwh", "Supercapacitor", "kWh", "Nameplate."),
     _sum("battery_kw", "Battery power", "kW", "The rating of its converter."),
@@ -95,6 +96,12 @@ SECTIONS: tuple[Column, ...] = (
     *_SIZES,
     *_INDICATORS,
     *_OUTCOME,
+    _sum(
+        "arm_transfer_saving",
+        "Saved by joining the arms",
+        _YEARLY,
+        "The part of the bill saving that one meter for both feeder arms would give with no hub.",
+    ),
     *_PV_ALONE,
     Column(
         "coopt_battery_life_years",

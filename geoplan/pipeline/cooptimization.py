@@ -1,0 +1,221 @@
+"""Runs the co-optimisation on one section, and labels its results."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from geoplan.columns import declared
+from geoplan.core.arrays import FloatArray
+from geoplan.core.case import SectionCase
+from geoplan.core.errors import InputError
+from geoplan.core.finance import annuity_factor
+from geoplan.core.results import Results
+from geoplan.core.text import plain
+from geoplan.pipeline.site import OTHER_TRAFFIC, Row
+from geoplan.sizing.cooptimization import wear
+from geoplan.sizing.cooptimization.accounts import Accounts
+from geoplan.sizing.cooptimization.equipment import problem_of
+from geoplan.sizing.cooptimization.fast import FastSolver
+from geoplan.sizing.cooptimization.optimise import WEAR_TOLERANCE, Optimiser, Outcome
+from geoplan.sizing.cooptimization.problem import Design, Solver
+from geoplan.sizing.cooptimization.series import typical_dispatch
+from geoplan.sizing.cooptimization.year import Year
+from geoplan.study import Study
+
+_LARGE_CORRECTION = 0.03
+
+_NOT_CONVERGED = (
+    "The co-optimisation did not converge at one intensity or more, so its design is not "
+    "recommended there; coopt_status and coopt_gap say where"
+)
+_WORN_EARLY = (
+    "cooptimization.battery.wear_factor understates the wear, so the battery ends its life early "
+    "and the saving is overstated; see coopt_battery_life_years"
+)
+_FEW_DAYS = (
+    f"The typical days miss the year's saving by over {_LARGE_CORRECTION:.0%} of the cost. The "
+    "figures are corrected, but the sizes are not: more cooptimization.scenarios, or a shorter "
+    "step_s, would fit them better"
+)
+_ARMS_APART = (
+    "Part of the co-optimised saving (coopt_arm_transfer_saving) is braking energy that the hub "
+    "passes between the two feeder arms, which are taken to be metered apart. If one meter nets "
+    "them, as the other models assume, set cooptimization.neutral_zone = false"
+)
+_PRICES_HELD = (
+    "The co-optimisation takes a negative mean price as 0, and pays no more for feed-back than "
+    "import costs"
+)
+
+
+def optimise_section(study: Study, case: SectionCase) -> Results:
+    """The best design at each intensity, beside the base case and PV alone."""
+    section = _Section(study, case)
+    rows, options, designs = [], [], []
+    for keys, pv_max_kwp in section.intensities:
+        best = section.optimiser.best(pv_max_kwp, study.cooptimization.cost_weight)
+        alone = section.optimiser.without_storage(pv_max_kwp, best)
+        row = section.describe(best) | section.battery_life(best.design)
+        row |= {f"pv_alone_{name}": v for name, v in section.indicators(alone.design).items()}
+        rows.append(keys | _published(row, "sections"))
+        options.append(keys | section.option(best.design))
+        designs.append(best.design)
+    sections = pd.DataFrame(rows[::-1])
+    raised = {
+        _NOT_CONVERGED: (sections["coopt_status"] != "converged").any(),
+        _WORN_EARLY: study.cooptimization.battery.wear_factor is not None
+        and (sections["coopt_battery_wear"] > 1 + WEAR_TOLERANCE).any(),
+        _FEW_DAYS: (sections["coopt_year_correction"].abs() > _LARGE_CORRECTION).any(),
+        _ARMS_APART: not study.cooptimization.is_set("neutral_zone")
+        and (sections["coopt_arm_transfer_saving"] > 0).any(),
+        _PRICES_HELD: section.prices_held,
+    }
+    return Results(
+        {"sections": sections, "options": pd.DataFrame(options[::-1])},
+        dispatch=typical_dispatch(section.problem, designs[::-1]).assign_coords(
+            section=[case.section_id], intensity=list(study.pv.intensities)
+        ),
+        flags={sentence: [case.section_id] for sentence, is_so in raised.items() if is_so},
+    )
+
+
+def trade_off_sections(study: Study, tables: Mapping[str, pd.DataFrame]) -> list[str]:
+    """The sections that the study names, or else the one that saves most."""
+    settings, sections = study.cooptimization, tables["sections"]
+    if not settings.trade_off_weights:
+        return []
+    if settings.trade_off_sections:
+        return named_sections(study, sections)
+    saving = sections["coopt_saving"] * sections["coopt_base_cost"]
+    return [sections.at[saving.idxmax(), "section_id"]] if saving.max() > 0 else []
+
+
+def named_sections(study: Study, sections: pd.DataFrame) -> list[str]:
+    """The ids of `cooptimization.trade_off_sections`; an `InputError` if one is not there."""
+    chosen = []
+    for name in study.cooptimization.trade_off_sections:
+        fits = sections["section_id"] == name
+        if not fits.any():
+            fits = sections["substation"].map(plain) == plain(name)
+        if not fits.any():
+            raise InputError(
+                f"cooptimization.trade_off_sections names {name!r}, which is no section.\n"
+                "Give a section_id or a substation from sections.csv, such as "
+                f"{sections['section_id'].iloc[0]!r}."
+            )
+        chosen += sections.loc[fits, "section_id"].tolist()
+    return list(dict.fromkeys(chosen))
+
+
+def trade_off(study: Study, case: SectionCase) -> Results:
+    """The best design at each intensity and weight."""
+    section = _Section(study, case)
+    rows = [
+        keys
+        | {"cost_weight": weight}
+        | _published(section.describe(section.optimiser.best(pv_max_kwp, weight)), "trade_off")
+        for keys, pv_max_kwp in section.intensities
+        for weight in sorted(set(study.cooptimization.trade_off_weights), reverse=True)
+    ]
+    table = pd.DataFrame(rows).sort_values("intensity", kind="stable", ignore_index=True)
+    return Results({"trade_off": table})
+
+
+class _Section:
+    """One section's problem, and the figures of its designs, by column name less `coopt_`."""
+
+    def __init__(self, study: Study, case: SectionCase) -> None:
+        self.study, self.problem = study, problem_of(study, case)
+        self.optimiser = Optimiser(self.problem, _solver(study))
+        self.year = Year(study, case, self.problem)
+        self.on_tunnel = [asset.kind == "tunnel" for asset in case.pv.assets]
+        # Falling, so that a design which the lower cap does not bind is used again.
+        self.intensities: list[tuple[Row, FloatArray]] = [
+            (
+                {"section_id": case.section_id, "intensity": intensity},
+                np.array([asset.kwp[at] for asset in case.pv.assets], dtype=np.float64),
+            )
+            for at, intensity in enumerate(study.pv.intensities)
+        ][::-1]
+        paid_back = 0.0 if case.dc else -case.prices.feed_back_charge_per_kwh
+        self.prices_held = case.prices.buy_per_kwh.min() < max(paid_back, 0.0)
+
+    def describe(self, outcome: Outcome) -> Row:
+        design, settings = outcome.design, self.study.cooptimization
+        accounts, savings = Accounts(self.problem, design), self.year.savings(design)
+        row = {"pv_kwp": design.pv_kwp.sum(), "hub_kw": design.hub_rating_kw.sum()}
+        row["pv_tunnel_kwp"] = design.pv_kwp[self.on_tunnel].sum()
+        transfer = self.year.base.one_meter_saving - accounts.one_meter_saving
+        for name, kind in (("battery", settings.battery), ("supercap", settings.supercap)):
+            capacity_kwh, power_kw, *_ = design.stores.get(name, (0.0, 0.0))
+            modules = math.ceil(capacity_kwh / kind.module_kwh)
+            row |= {f"{name}_kwh": capacity_kwh, f"{name}_kw": power_kw, f"{name}_modules": modules}
+        return (
+            row
+            | self.indicators(design)
+            | {
+                "base_cost": self.year.base_cost,
+                "equipment_cost": accounts.equipment_cost,
+                "bill": self.year.base_cost - savings.bill,
+                "base_peak_kw": self.year.base.peak_kw,
+                "peak_kw": accounts.peak_kw,
+                "arm_transfer_saving": transfer,
+                "year_correction": _share(savings.correction, self.year.base_cost),
+                "gap": outcome.gap if np.isfinite(outcome.gap) else np.nan,
+                "status": "converged" if outcome.converged else "not converged",
+            }
+        )
+
+    def indicators(self, design: Design) -> Row:
+        year, yearly = self.year, self.problem.days.yearly
+        accounts, base, savings = Accounts(self.problem, design), year.base, year.savings(design)
+        braking_kwh = yearly(base.feed_back_kw - accounts.feed_back_kw)
+        return {
+            "saving": _share(savings.bill - accounts.equipment_cost, year.base_cost),
+            "energy_cut": min(_share(savings.import_kwh, year.base_import_kwh), 1.0),
+            "peak_cut": _share(base.peak_kw - accounts.peak_kw, base.peak_kw),
+            "braking_use": _share(braking_kwh, yearly(base.feed_back_kw)),
+            "pv_use": min(_share(savings.pv_used_kwh, yearly(accounts.pv_kw)), 1.0),
+        }
+
+    def battery_life(self, design: Design) -> Row:
+        worn, _ = wear.daily_wear(self.problem, design)
+        used = float(self.problem.days.probability @ worn) / self.problem.ageing.budget_per_day
+        life_years = self.study.costs.battery_life_years / max(used, 1.0)
+        return {"battery_wear": used, "battery_life_years": life_years if used else 0.0}
+
+    def option(self, design: Design) -> Row:
+        accounts, savings = Accounts(self.problem, design), self.year.savings(design)
+        annuity = annuity_factor(self.study.costs.discount_rate, self.study.costs.horizon_years)
+        return {
+            "option": "cooptimization",
+            "pv_kwp": design.pv_kwp.sum(),
+            "storage_kwh": sum((use.capacity_kwh for use in design.stores.values()), 0.0),
+            "pv_mwh": self.problem.days.yearly(accounts.pv_kw) / 1000,
+            "import_avoided_mwh": savings.import_kwh / 1000,
+            "investment": accounts.investment,
+            "upkeep_per_year": accounts.equipment_cost - annuity * accounts.investment,
+            "bill_saving_per_year": savings.bill,
+        } | {
+            column: savings.bill + self.year.traffic_effect(design, traffic)
+            for column, traffic in OTHER_TRAFFIC.items()
+        }
+
+
+def _solver(study: Study) -> Solver:
+    if study.cooptimization.method == "fast":
+        return FastSolver()
+    # PuLP is slow to import, and most runs never need it.
+    from geoplan.sizing.cooptimization import reference
+
+    return reference.solve
+
+
+def _share(part: float, whole: float) -> float:
+    return part / abs(whole) if whole else 0.0
+
+
+def _published(row: Row, table: str) -> Row:
+    return {f"coopt_{name}": v for name, v in row.items() if f"coopt_{name}" in declared(table)}

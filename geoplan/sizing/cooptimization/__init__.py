@@ -1,0 +1,7 @@
+"""Sizes and operation chosen together, with battery wear (Zhang et al. 2023).
+
+`days` and `equipment` state a section's `problem`. `optimise` weighs cost against peak and iterates
+on the wear, calling one of two solvers: `reference`, to be read beside the paper, or `fast`.
+`settle` turns a solver's answer into a dispatch that holds exactly, `accounts` prices it, and
+`year` holds it against the whole year.
+"""

@@ -1,0 +1,120 @@
+"""A section's problem, from the study's equipment and prices."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from geoplan.core.case import SectionCase
+from geoplan.core.finance import annuity_factor
+from geoplan.sizing.cooptimization.days import typical_days
+from geoplan.sizing.cooptimization.problem import Ageing, Problem, Store, UnitCost
+from geoplan.study import Study
+from geoplan.study.cooptimization import BatterySettings, StoreName
+
+# The battery's life ends when it has lost this share of its capacity: 1 − ζ in eq. 11.
+_LOSS_AT_END_OF_LIFE = 0.2
+# Of the mean import price: enough to rule out waste that would otherwise be free.
+_TIE_BREAK = 1e-3
+# Of the battery's yearly cost: enough to keep its charge where it wears least, all else equal.
+_HOLDING = 0.03
+
+
+def problem_of(study: Study, case: SectionCase) -> Problem:
+    """The problem at the highest intensity. The others differ in `pv_max_kwp` alone."""
+    settings, costs, prices = study.cooptimization, study.costs, case.prices
+    two_arms = settings.neutral_zone and not case.dc
+    days = typical_days(case, settings.scenarios, settings.step_s, two_arms)
+    # A linear model would earn without end from a negative price, or from feeding back at more
+    # than the price of import.
+    days = replace(days, price_per_kwh=np.maximum(days.price_per_kwh, 0.0))
+    feed_back_charge = 0.0 if case.dc else prices.feed_back_charge_per_kwh
+    mean_price = float(days.price_per_kwh.mean()) or 1e-3
+    battery, max_export_kw = settings.battery, study.export_limit.max_kw
+    hub = _cost(study, settings.hub_per_kw, costs.converter_life_years)
+    stores = {
+        name: replace(
+            store,
+            energy=_not_free(store.energy, mean_price),
+            power=_not_free(store.power, mean_price),
+        )
+        for name, store in _stores(study).items()
+        if name in settings.stores
+    }
+    return Problem(
+        days=days,
+        pv_max_kwp=np.array([asset.kwp[-1] for asset in case.pv.assets], dtype=np.float64),
+        pv_costs=tuple(
+            _cost(study, costs.asset_per_kwp(a.kind), costs.pv_life_years, costs.pv_upkeep_share)
+            for a in case.pv.assets
+        ),
+        hub=_not_free(hub, mean_price) if two_arms else UnitCost(0.0, 0.0),
+        hub_efficiency=settings.hub_efficiency if two_arms else 1.0,
+        stores=stores,
+        ageing=Ageing(
+            battery.cycles,
+            battery.depth_exponent,
+            1 / (costs.battery_life_years * days.days_per_year),
+            None if battery.wear_factor is None else battery.wear_factor / _LOSS_AT_END_OF_LIFE,
+        ),
+        feed_in_per_kwh=prices.feed_in_per_kwh,
+        max_export_kw=np.inf if max_export_kw is None else max_export_kw,
+        feed_back_charge_per_kwh=np.maximum(feed_back_charge, -days.price_per_kwh),
+        loss_price_per_kwh=max(feed_back_charge, 0.0) + _TIE_BREAK * mean_price,
+        demand_charge_per_kw_year=prices.demand_charge_per_kw_year,
+        demand_window_steps=_window_steps(prices.demand_window_s, settings.step_s),
+    )
+
+
+def _stores(study: Study) -> dict[StoreName, Store]:
+    costs, storage, supercap = study.costs, study.storage, study.cooptimization.supercap
+    converter = _cost(study, costs.converter_per_kw, costs.converter_life_years)
+    power = converter._replace(
+        per_year=converter.per_year + study.cooptimization.upkeep_per_kw_year
+    )
+    cells = _cost(study, costs.battery_per_kwh, costs.battery_life_years)
+    return {
+        "battery": Store(
+            energy=cells,
+            power=power,
+            c_rate=storage.c_rate,
+            soc_min=(1 - storage.depth_of_discharge) / 2,
+            soc_max=(1 + storage.depth_of_discharge) / 2,
+            charge_efficiency=storage.charge_efficiency,
+            discharge_efficiency=storage.discharge_efficiency,
+            self_discharge_per_day=storage.self_discharge_per_day,
+            holding_price=_HOLDING * cells.per_year * _wear_slope(study.cooptimization.battery),
+        ),
+        "supercap": Store(
+            energy=_cost(study, supercap.price_per_kwh, supercap.life_years),
+            power=power,
+            c_rate=supercap.c_rate,
+            soc_min=1 - supercap.depth_of_discharge,
+            soc_max=1.0,
+            charge_efficiency=supercap.efficiency,
+            discharge_efficiency=supercap.efficiency,
+            self_discharge_per_day=supercap.self_discharge_per_day,
+        ),
+    }
+
+
+def _wear_slope(battery: BatterySettings) -> float:
+    """1 where wear rises with the state of charge, −1 where it falls, and else 0."""
+    return float(np.sign(1 - battery.depth_exponent)) if battery.wear_factor is None else 0.0
+
+
+def _not_free(cost: UnitCost, price_per_kwh: float) -> UnitCost:
+    """Free equipment has no best size, so each unit costs at least one kWh a year."""
+    return cost._replace(per_year=max(cost.per_year, price_per_kwh))
+
+
+def _cost(study: Study, price: float, life_years: float, upkeep: float | None = None) -> UnitCost:
+    """An annuity over the asset's own life pays for it and for every replacement."""
+    upkeep = study.costs.storage_upkeep_share if upkeep is None else upkeep
+    return UnitCost(price, price * (annuity_factor(study.costs.discount_rate, life_years) + upkeep))
+
+
+def _window_steps(window_s: int, step_s: int) -> int:
+    """The nearest number of steps that divides an hour."""
+    per_hour = 3600 // step_s
+    fitting = [steps for steps in range(1, per_hour + 1) if per_hour % steps == 0]
+    return min(fitting, key=lambda steps: abs(steps * step_s - window_s))

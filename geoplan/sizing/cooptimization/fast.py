@@ -1,0 +1,202 @@
+"""The problem of `reference`, laid out hour by hour for a solver that uses that structure.
+
+Import and feed-back are not columns here. Each arm has the flow that relieves it, which feeds its
+trains or takes their braking, and the flow that the hub buys through it. The objective is then the
+change from the base case. Power is in units of the highest load, and money in base costs.
+"""
+
+import numpy as np
+
+from geoplan.core.arrays import FloatArray, IntArray
+from geoplan.sizing.cooptimization.accounts import Accounts
+from geoplan.sizing.cooptimization.interior import Iterate, minimise
+from geoplan.sizing.cooptimization.problem import (
+    Answer,
+    Design,
+    Problem,
+    StoreUse,
+    Terms,
+    nothing_built,
+)
+from geoplan.sizing.cooptimization.program import Program, Term
+from geoplan.study.cooptimization import StoreName
+
+# The bound covers every design whose flows and sizes are within this many times the highest load
+# or the PV that fits (for a store's energy, this many hours of it).
+_LARGEST = 1000.0
+# The method needs room inside every limit. A flow whose limit is 0, such as PV at night, is cut
+# loose from the rest and given this much; a size gets a sliver.
+_IDLE = 0.1
+_SLIVER = 1e-7
+
+
+class FastSolver:
+    """A `Solver` for one section. Each solve starts from a point on the way to the one before."""
+
+    def __init__(self) -> None:
+        self._midway: dict[tuple[StoreName, ...], Iterate] = {}
+        self._latest: tuple[Problem, float, Iterate] | None = None
+
+    def __call__(self, problem: Problem, terms: Terms) -> Answer:
+        model, stores = _Model(problem, terms), tuple(problem.stores)
+        largest = _LARGEST * max(problem.pv_max_kwp.sum() / model.unit_kw, 1.0)
+        if self._latest and self._latest[0] is problem and self._latest[1] == terms.peak_price:
+            optimum = minimise(model.program, terms.rough, largest, self._latest[2])
+        else:
+            optimum = minimise(model.program, terms.rough, largest, self._midway.get(stores))
+            self._midway[stores] = optimum.midway
+        self._latest = problem, terms.peak_price, optimum.last
+        lower_bound = model.base_cost + optimum.lower_bound * model.unit_money
+        return Answer(model.design(optimum.values), lower_bound)
+
+
+class _Model:
+    def __init__(self, problem: Problem, terms: Terms) -> None:
+        self.problem, self.terms, days = problem, terms, problem.days
+        self.steps = np.arange(days.steps // 24)
+        self.program = Program(24 * len(days.probability))
+        self.lane = np.arange(self.program.lanes)
+        base = Accounts(problem, nothing_built(problem))
+        self.base_cost = days.yearly(
+            days.price_per_kwh * base.import_kw
+            + problem.feed_back_charge_per_kwh * base.feed_back_kw
+        )
+        self.unit_kw, self.unit_money = problem.typical_kw, base.scale
+        self.into_hub: list[Term] = []
+        self.added_import: list[Term] = []
+
+        self._pv()
+        self.arms = [self._arm(load_kw) for load_kw in days.load_kw]
+        self.stores = {name: self._store(name) for name in problem.stores}
+        self._peaks(self._lanes(base.import_kw) / self.unit_kw)
+        self.program.equal(self.steps, self.into_hub)
+
+    def _pv(self) -> None:
+        problem, program, kw_per_kwp = self.problem, self.program, self.problem.days.pv_kw_per_kwp
+        self.pv_kwp = [self._size(cost.per_year) for cost in problem.pv_costs]
+        for size, most_kwp in zip(self.pv_kwp, problem.pv_max_kwp, strict=True):
+            program.sum_at_most([(1.0, size)], most_kwp / self.unit_kw + _SLIVER)
+        sunny = (kw_per_kwp[problem.pv_max_kwp > 0] > 0).any(axis=0)
+        income = problem.feed_in_per_kwh if problem.max_export_kw else 0.0
+        self.pv_used, export = self._flow(0.0), self._flow(-income * sunny)
+        on_offer = zip(map(self._lanes, -kw_per_kwp), self.pv_kwp, strict=True)
+        left = [(1.0, self.pv_used), (1.0, export), *on_offer]
+        if 0 < problem.max_export_kw < np.inf:
+            program.at_most(self.steps, [(1.0, export)], problem.max_export_kw / self.unit_kw)
+            program.at_most(self.steps, left, self._lanes(_IDLE * ~sunny))
+        else:
+            program.equal(self.steps, left, self._lanes(_IDLE * ~sunny))
+        self.into_hub.append((self._lanes(1.0 * sunny), self.pv_used))
+
+    def _arm(self, load_kw: FloatArray) -> tuple[IntArray, IntArray, IntArray | None]:
+        problem, program, efficiency = self.problem, self.program, self.problem.hub_efficiency
+        price = problem.days.price_per_kwh
+        loss_price = problem.loss_price_per_kwh * (1 - efficiency**2)
+        drawing, braking = 1.0 * (load_kw > 0), 1.0 * (load_kw < 0)
+        relief = self._flow(
+            braking * (loss_price - problem.feed_back_charge_per_kwh) - drawing * price
+        )
+        bought = self._flow(price + loss_price)
+        most = np.where(load_kw, abs(load_kw) / self.unit_kw, _IDLE)
+        program.at_most(self.steps, [(1.0, relief)], self._lanes(most))
+        rating = self._size(problem.hub.per_year) if problem.has_hub else None
+        if rating is not None:
+            passing = [(self._lanes(drawing + braking), relief), (1.0, bought)]
+            program.at_most(self.steps, [*passing, (-1.0, rating)])
+        to_hub = braking * efficiency - drawing / efficiency
+        self.into_hub += [(self._lanes(to_hub), relief), (efficiency, bought)]
+        self.added_import += [(self._lanes(-drawing), relief), (1.0, bought)]
+        return relief, bought, rating
+
+    def _store(self, name: StoreName) -> tuple[IntArray, IntArray, IntArray]:
+        """The level is the charge above the lowest allowed. Hours share it where they meet."""
+        problem, program, steps = self.problem, self.program, self.steps
+        store, step_h = problem.stores[name], problem.days.step_h
+        holding = store.holding_price
+        capacity = self._size(store.energy.per_year + holding * (store.soc_min - store.best_soc))
+        power = self._size(store.power.per_year)
+        if np.isfinite(store.c_rate):
+            program.sum_at_most([(1.0, power), (-store.c_rate, capacity)])
+        charge = self._flow(problem.loss_price_per_kwh * store.round_trip_loss)
+        discharge = self._flow(0.0)
+        per_level = self._costs(holding / (24 * problem.days.days_per_year))[0]
+        last = program.shared_column(per_level, group=self.lane)
+        level = np.append(program.columns(steps[:-1], per_level), last)
+        hour_before = self.lane // 24 * 24 + (self.lane - 1) % 24
+        before = np.append(program.seen_from(last, hour_before), level[:-1])
+        program.at_most(steps, [(1.0, charge), (1.0, discharge), (-1.0, power)])
+        program.at_most(steps, [(1.0, level), (store.soc_min - store.soc_max, capacity)])
+        kept = store.retention(step_h)
+        in_h, out_h = step_h * store.charge_efficiency, step_h / store.discharge_efficiency
+        held = [(1.0, level), (-kept, before), ((1 - kept) * store.soc_min, capacity)]
+        # These rows tie the steps together, so they are the last of each step to be eliminated.
+        program.equal(steps + 0.5, [*held, (-in_h, charge), (out_h, discharge)])
+        if name == "battery":
+            wear = self.terms.wear_coefficient.repeat(24) / problem.ageing.budget_per_day
+            worn = [(wear * in_h, charge), (wear * out_h, discharge), (-1 / 24, capacity)]
+            program.sum_at_most(worn, group=self.lane // 24)
+        self.into_hub += [(-1.0, charge), (1.0, discharge)]
+        return capacity, power, level
+
+    def _peaks(self, base_import: FloatArray) -> None:
+        problem, program = self.problem, self.program
+        excess, threshold = (
+            self._size(self.terms.peak_price),
+            problem.days.threshold_kw / self.unit_kw,
+        )
+        program.at_most(self.steps, [*self.added_import, (-1.0, excess)], threshold - base_import)
+        if problem.demand_charge_per_kw_year:
+            demand, window = (
+                self._size(problem.demand_charge_per_kw_year),
+                problem.demand_window_steps,
+            )
+            program.at_most(
+                self.steps[window - 1 :: window] + 0.75,
+                [*self.added_import, (-window, demand)],
+                -base_import.reshape(-1, window, program.lanes).sum(axis=1),
+            )
+
+    def _size(self, per_year: float) -> IntArray:
+        cost = per_year * self.unit_kw / self.unit_money
+        return self.program.shared_column(cost / self.program.lanes)
+
+    def _flow(self, per_kwh: FloatArray | float) -> IntArray:
+        return self.program.columns(self.steps, self._costs(per_kwh))
+
+    def _costs(self, per_kwh: FloatArray | float) -> FloatArray:
+        days = self.problem.days
+        per_year = np.broadcast_to(per_kwh * days.hours_per_year, days.price_per_kwh.shape)
+        return self._lanes(per_year) * (self.unit_kw / self.unit_money)
+
+    def _lanes(self, series: FloatArray) -> FloatArray:
+        """From (scenario, step of the day) to (step of the hour, lane)."""
+        return series.reshape(self.program.lanes, -1).T
+
+    def design(self, values: FloatArray) -> Design:
+        problem = self.problem
+
+        def size(column: IntArray | None) -> float:
+            return 0.0 if column is None else float(values[column.item(), 0]) * self.unit_kw
+
+        def series(columns: IntArray) -> FloatArray:
+            return values[columns].T.reshape(-1, problem.days.steps) * self.unit_kw
+
+        hub_kw = [
+            np.sign(load_kw) * series(relief) - series(bought)
+            for load_kw, (relief, bought, _) in zip(problem.days.load_kw, self.arms, strict=True)
+        ]
+        stores = {
+            name: StoreUse(
+                size(capacity),
+                size(power),
+                series(level) + problem.stores[name].soc_min * size(capacity),
+            )
+            for name, (capacity, power, level) in self.stores.items()
+        }
+        return Design(
+            np.array([size(column) for column in self.pv_kwp]),
+            np.array([size(rating) for _, _, rating in self.arms]),
+            np.array(hub_kw),
+            series(self.pv_used),
+            stores,
+        )

@@ -1,0 +1,128 @@
+"""The weighted objective and the iteration on the wear coefficient (sections 4.2 and 4.3)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geoplan.core.arrays import FloatArray
+from geoplan.sizing.cooptimization import wear
+from geoplan.sizing.cooptimization.accounts import Accounts
+from geoplan.sizing.cooptimization.problem import (
+    Design,
+    Problem,
+    Solver,
+    SolverError,
+    Terms,
+    nothing_built,
+)
+from geoplan.sizing.cooptimization.settle import settle
+
+MAX_GAP = 0.002
+WEAR_TOLERANCE = 0.01
+_MAX_ROUNDS = 12
+# After this many rounds a coefficient only rises, which ends any swinging between two values.
+_FREE_ROUNDS = 4
+# A saving below this share of the base cost is none.
+_NEGLIGIBLE = 1e-4
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A design, the terms under which it is best, and how well that is proven."""
+
+    design: Design
+    terms: Terms
+    gap: float
+    wear_settled: bool = True
+
+    @property
+    def converged(self) -> bool:
+        return self.wear_settled and self.gap <= MAX_GAP
+
+
+class Optimiser:
+    """Finds one section's designs. A design is used again wherever the PV that fits allows it."""
+
+    def __init__(self, problem: Problem, solver: Solver) -> None:
+        self._problem, self._solver = problem, solver
+        self._base = Accounts(problem, nothing_built(problem))
+        self._known: list[tuple[Problem, Outcome]] = []
+        self._coefficient = wear.first_coefficient(problem)
+
+    def best(self, pv_max_kwp: FloatArray, cost_weight: float) -> Outcome:
+        """Minimise eq. 26, which is cost + peak price × peak once it is scaled to money.
+
+        C_max and P_max are those of the base case, and C_min that of the cheapest design. P_min is
+        0, as storage at any price can hold the import to the mean traction power.
+        """
+        problem, base = replace(self._problem, pv_max_kwp=pv_max_kwp), self._base
+        peak_kw = max(base.excess_kw, 0.01 * base.peak_kw) or 1.0
+        # Of equally cheap designs, this takes the one with the lowest peak.
+        least_price = _NEGLIGIBLE * base.scale / peak_kw
+        first = wear.first_coefficient(problem)
+        cheapest = self._solve(problem, Terms(least_price, first, rough=True))
+        saving = base.cost - Accounts(problem, cheapest.design).cost
+        peak_price = max((1 - cost_weight) / cost_weight * saving / peak_kw, least_price)
+        return self._iterate(problem, peak_price)
+
+    def without_storage(self, pv_max_kwp: FloatArray, best: Outcome) -> Outcome:
+        """The paper's Case 1: hub and PV alone, at the same price on the peak."""
+        if not best.design.stores and best.converged:
+            return best
+        terms = best.terms._replace(rough=False)
+        return self._solve(replace(self._problem, pv_max_kwp=pv_max_kwp, stores={}), terms)
+
+    def _iterate(self, problem: Problem, peak_price: float) -> Outcome:
+        """Solve, and take the wear coefficient from the dispatch, until they agree (eq. 30, 31).
+
+        The first round only has to find the coefficient, so it is rough.
+        """
+        if problem.ageing.fixed_coefficient is not None:
+            return self._solve(problem, Terms(peak_price, self._coefficient))
+        budget, coefficient = problem.ageing.budget_per_day, self._coefficient
+        for turn in range(_MAX_ROUNDS):
+            outcome = self._solve(problem, Terms(peak_price, coefficient, rough=turn == 0))
+            worn, throughput = wear.daily_wear(problem, outcome.design)
+            found = np.divide(worn, throughput, out=coefficient.copy(), where=throughput > 0)
+            too_worn = worn > (1 + WEAR_TOLERANCE) * budget
+            at_limit = coefficient * throughput > (1 - WEAR_TOLERANCE) * budget
+            held_back = at_limit & (found < (1 - WEAR_TOLERANCE) * coefficient)
+            settled = not too_worn.any() and (turn >= _FREE_ROUNDS or not held_back.any())
+            if settled and (outcome.converged or turn > 0):
+                self._coefficient = coefficient
+                return outcome
+            coefficient = found if turn < _FREE_ROUNDS else np.maximum(found, coefficient)
+        return replace(outcome, wear_settled=False)
+
+    def _solve(self, problem: Problem, terms: Terms) -> Outcome:
+        for wider, outcome in self._known:
+            if (
+                wider.stores == problem.stores
+                and outcome.terms.rough == terms.rough
+                and outcome.terms.peak_price == terms.peak_price
+                and np.array_equal(outcome.terms.wear_coefficient, terms.wear_coefficient)
+                and np.all(outcome.design.pv_kwp <= problem.pv_max_kwp)
+                and np.all(problem.pv_max_kwp <= wider.pv_max_kwp)
+            ):
+                return outcome
+        try:
+            draft, lower_bound = self._solver(problem, terms)
+        except SolverError:
+            return Outcome(self._base.design, terms, np.inf)
+        best = self._simplest(problem, draft, terms)
+        gap = max(best.objective(terms.peak_price) - lower_bound, 0.0) / best.scale
+        outcome = Outcome(best.design, terms, gap)
+        self._known.append((problem, outcome))
+        return outcome
+
+    def _simplest(self, problem: Problem, draft: Design, terms: Terms) -> Accounts:
+        """The settled design, less any store that makes no difference; or nothing at all."""
+        best, slack = Accounts(problem, settle(problem, draft)), _NEGLIGIBLE * self._base.scale
+        allowed = best.objective(terms.peak_price) + slack
+        for name in () if terms.rough else reversed(draft.stores):
+            others = {other: use for other, use in best.design.stores.items() if other != name}
+            simpler = Accounts(problem, settle(problem, replace(draft, stores=others)))
+            if simpler.objective(terms.peak_price) <= allowed:
+                best = simpler
+        base = Accounts(problem, self._base.design)
+        return best if base.objective(terms.peak_price) > allowed else base
