@@ -2,9 +2,11 @@
 
 from collections.abc import Hashable, Sequence
 
+import numpy as np
 import pandas as pd
 
 from geoplan.columns import declared
+from geoplan.core.arrays import FloatArray
 
 
 def totals(frame: pd.DataFrame, table_name: str) -> dict[str, float | None]:
@@ -22,24 +24,22 @@ def totals_by(
 
     `groups` has a label for each row. Empty cells are left out of sums and of weighted means.
     """
-    weights = {
-        name: column.total
-        for name, column in declared(table_name).items()
-        if name in frame and (column.total == "sum" or column.total in frame)
-    }
-    labels = pd.Series(list(groups), index=frame.index)
+    codes, labels = pd.factorize(pd.Series(groups))
 
-    def added(values: dict[str, pd.Series]) -> pd.DataFrame:
-        table = pd.DataFrame(values, index=frame.index, dtype="float64")
-        return table.groupby(labels, sort=False).sum(min_count=1)
+    def numbers(name: str) -> FloatArray:
+        return np.asarray(frame[name].to_numpy(dtype=np.float64, na_value=np.nan))
 
-    values = {name: frame[name].astype("float64") for name in weights}
-    weighted = {
-        name: frame[by].astype("float64").where(values[name].notna())
-        for name, by in weights.items()
-        if by != "sum"
-    }
-    sums = added({name: values[name] * weighted.get(name, 1.0) for name in weights})
-    for name, weight in added(weighted).items():
-        sums[name] /= weight.where(weight != 0)
-    return sums
+    def added(values: FloatArray) -> FloatArray:
+        known = ~np.isnan(values) & (codes >= 0)
+        counts = np.bincount(codes[known], minlength=len(labels))
+        return np.where(counts > 0, np.bincount(codes[known], values[known], len(labels)), np.nan)
+
+    sums = {}
+    for name, column in declared(table_name).items():
+        if name in frame and column.total == "sum":
+            sums[name] = added(numbers(name))
+        elif name in frame and column.total and column.total in frame:
+            values, weights = numbers(name), numbers(column.total)
+            weight = added(np.where(np.isnan(values), np.nan, weights))
+            sums[name] = added(values * weights) / np.where(weight == 0, np.nan, weight)
+    return pd.DataFrame(sums, index=labels)

@@ -13,7 +13,7 @@ from geoplan.screening.scenario import screen_scenario
 from geoplan.study import Study
 
 # More land is not worth taking for a gain that is lost in the error of the inputs.
-_NEAR_THE_BEST = 0.99
+_NEAR_THE_BEST = 0.01
 
 
 def screen(study: Study, tables: dict[str, pd.DataFrame]) -> Results:
@@ -61,7 +61,8 @@ def _regions(
 def _leading(gains: dict[float, float], asked: float | None) -> float:
     """The intensity that the report speaks of."""
     if asked is None:
-        return min(at for at, gain in gains.items() if gain >= _NEAR_THE_BEST * max(gains.values()))
+        best = max(gains.values())
+        return min(at for at, gain in gains.items() if gain >= best - _NEAR_THE_BEST * abs(best))
     for intensity in gains:
         if math.isclose(intensity, asked):
             return intensity

@@ -56,7 +56,7 @@ class Criteria:
 
     def scores(self, groups: list[list[int]]) -> FloatArray:
         """From 0 to 100. Rounded, so that equal corridors tie whatever the order of the sums."""
-        return np.round(100 * self.marks(groups) @ np.array(list(self.weights.values())), 6)
+        return np.asarray(100 * self.marks(groups) @ list(self.weights.values())).round(6)
 
 
 def _ratio(above: FloatArray, below: FloatArray) -> FloatArray:

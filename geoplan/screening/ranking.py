@@ -14,19 +14,19 @@ def rank(
     corridors: list[list[int]],
     criteria: Criteria,
     pays: BoolArray,
-    remnant: BoolArray,
+    stub: BoolArray,
     spread: float,
     random: np.random.Generator,
 ) -> pd.DataFrame:
     """`rank`, `score`, `rank_best` and `rank_worst` of each corridor.
 
     While money counts at all, a corridor where nothing pays comes after every one where something
-    does. Within each of those two groups, remnants come last. Corridors that tie keep their order,
+    does. Within each of those two groups, stubs come last. Corridors that tie keep their order,
     and each has the whole tie in its range.
     """
     scores = criteria.scores(corridors)
     money_counts = any(name in criteria.weights for name in MONEY_CRITERIA)
-    lead = 2000.0 * (pays & money_counts) + 1000.0 * ~remnant
+    lead = 2000.0 * (pays & money_counts) + 1000.0 * ~stub
     ranks = rankdata(-(scores + lead), method="ordinal")
 
     factors = random.uniform(1 - spread, 1 + spread, (DRAWS, len(criteria.weights)))

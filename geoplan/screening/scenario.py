@@ -48,10 +48,12 @@ def screen_scenario(
     corridors = _describe(kept, groups)
     if groups:
         pays = corridors.reindex(columns=["npv"])["npv"].to_numpy() > 0
-        of_a_run = method["corridors"] == "runs"
-        remnant = corridors["length_km"].to_numpy() < (method["corridor_km"] / 2 if of_a_run else 0)
+        length_km = corridors["length_km"].to_numpy()
+        usual_km = method["corridor_km"] if method["corridors"] == "runs" else np.median(length_km)
+        method["stub_km"] = float(usual_km / 2)
+        stub = length_km < method["stub_km"]
         random = generator(seed, "screening")
-        ranks = rank(groups, criteria, pays, remnant, settings.weight_spread, random)
+        ranks = rank(groups, criteria, pays, stub, settings.weight_spread, random)
         corridors = corridors.join(ranks)
     else:
         corridors["rank"] = np.array([], dtype=int)

@@ -58,6 +58,11 @@ def test_weights_decide_and_the_range_of_ranks_shows_a_close_call():
     assert steady["rank_best"].tolist() == steady["rank_worst"].tolist() == [1, 2, 3]
 
 
+def test_a_stub_of_a_line_does_not_lead_however_well_it_pays():
+    tables = chain(3, line=list("ABC"), length_km=[2, 50, 60], npv=[9e5, 2e5, 1e5])
+    assert members(screened(tables)) == [[1], [2], [0]]
+
+
 def test_a_corridor_where_nothing_pays_comes_last_however_sunny():
     tables = chain(2, line=["A", "B"], npv=[0, 1.0], pv_mwh=[9000, 1])
     assert members(screened(tables, weights={"pv": 1000})) == [[1], [0]]

@@ -1,11 +1,12 @@
 """The first page: what to build, where first, what it costs and saves, and how firm that is."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from geoplan.columns import declared
 from geoplan.core.text import counted
-from geoplan.publish.formatting import number, percent, scaled_unit
-from geoplan.publish.report import corridors, potential, sensitivity, wayside
+from geoplan.publish.formatting import number, percent, scaled_unit, yearly
+from geoplan.publish.report import corridors, models, potential, sensitivity, wayside
 from geoplan.publish.report.blocks import Chapter, sentences
 from geoplan.publish.report.grounds import Ground, grounds
 from geoplan.publish.report.view import View, listing, years
@@ -19,9 +20,17 @@ _TO_BUILD = {
 }
 _RESOURCE = {
     "pv_kwp": "PV that fits",
-    "pv_mwh": "Its output a year",
-    "load_mwh": "Traction load a year",
-    "ghi_kwh_m2": "Sun a year",
+    "pv_mwh": "Its output",
+    "load_mwh": "Traction load",
+    "ghi_kwh_m2": "Sun",
+}
+_DECISIVE = {"Load": "traffic", "Electricity": "tariff", "Equipment": "costs"}
+_STORES = {
+    "cost": "Investment",
+    "annual_saving": "Saving a year",
+    "payback_years": "Payback",
+    "npv": "Net present value",
+    "saved_mwh": "Energy saved",
 }
 _FIRST_CORRIDORS = 3
 
@@ -43,20 +52,32 @@ class Answer:
 
 
 def answer(view: View) -> Answer:
+    stores = wayside.sole_scheme(view)
     if len(view.advised):
         verdict, figures = _advice(view), _headlines(view, view.advice, _TO_BUILD)
-        parts = [Chapter("What to build", _what(view), [])]
+        parts = [
+            Chapter("What to build", _what(view), []),
+            *_first_corridors(view, "Where first"),
+            Chapter("How firm it is", _firmness(view), []),
+            *models.asked_for(view),
+            *wayside.summary(view),
+        ]
+    elif stores is not None and view.paying.empty:
+        verdict = wayside.verdict(stores)
+        figures = _headlines(view, stores, _STORES, "wayside_schemes")
+        parts = [
+            *wayside.summary(view, leading=True),
+            Chapter("PV", " ".join(_no_advice(view)), []),
+        ]
     else:
         verdict, reason = _no_advice(view)
         figures = _headlines(view, view.network, _RESOURCE)
-        parts = [Chapter("Why" if view.has_costs else "What fits", reason, [])]
-    if table := corridors.first_rows(view, _FIRST_CORRIDORS):
-        title = "Where first" if len(view.advised) else "Where to look first"
-        parts.append(Chapter(title, corridors.finding(view), [table]))
-    if len(view.advised):
-        parts.append(Chapter("How firm it is", _firmness(view), []))
-    if stores := wayside.verdict(view):
-        parts.append(Chapter("Wayside storage for braking energy", stores, []))
+        parts = [
+            Chapter("Why" if view.has_costs else "What fits", reason, []),
+            *_first_corridors(view, "Where to look first"),
+            *(models.asked_for(view) if view.is_about_pv else ()),
+            *wayside.summary(view),
+        ]
     warnings = len(view.plan.summary["warnings"])
     caution = sentences(
         "This is a screening, not a design or a quotation: it leaves out grid connection, land "
@@ -66,10 +87,19 @@ def answer(view: View) -> Answer:
     return Answer(verdict, figures, parts, grounds(view), caution)
 
 
-def _headlines(view: View, totals: dict[str, float], labels: dict[str, str]) -> list[Headline]:
+def _first_corridors(view: View, title: str) -> list[Chapter]:
+    if not view.is_about_pv or not view.has_choice or view.rows("corridors").empty:
+        return []
+    return [Chapter(title, corridors.lead_in(view), [corridors.first_rows(view, _FIRST_CORRIDORS)])]
+
+
+def _headlines(
+    view: View, totals: Mapping[str, float], labels: dict[str, str], table: str = "sections"
+) -> list[Headline]:
     figures = []
     for name, label in labels.items():
-        divisor, unit = scaled_unit(declared("sections")[name], view.currency, totals[name])
+        column = yearly(declared(table)[name])
+        divisor, unit = scaled_unit(column, view.currency, totals[name])
         value = (years if name == "payback_years" else number)(totals[name] / divisor)
         figures.append(Headline(label, value, unit))
     return figures
@@ -93,14 +123,20 @@ def _what(view: View) -> str:
     advice, advised = view.advice, view.advised
     pv = ""
     if advice["build_pv_kwp"] > 0:
-        output = f"The PV makes {view.say(advice['build_pv_mwh'], 'pv_mwh')} a year."
+        output = (
+            f"The PV{_placing(view)} makes {view.say(advice['build_pv_mwh'], 'pv_mwh')} a year."
+        )
         fits = view.say(advice["pv_kwp"], "pv_kwp")
         there = " there" if len(advised) < len(view.sections) else ""
-        if fits == view.say(advice["build_pv_kwp"], "pv_kwp"):
+        if view.has_fixed_pv:
+            pv = output
+        elif fits == view.say(advice["build_pv_kwp"], "pv_kwp"):
             pv = f"{output} It is all that fits{there} {view.land}."
         else:
             pv = f"{output} More would fit{there}, {fits} {view.land}, but the rest does not pay."
     share = advice["import_avoided_mwh"] / advice["load_mwh"] if advice["load_mwh"] else 0
+    used = advice["import_avoided_mwh"] / advice["build_pv_mwh"] if advice["build_pv_mwh"] else 1
+    spare = "sold" if view.study["export_limit"]["max_kw"] is None else "sold or curtailed"
     whose = "these sections'" if len(advised) < len(view.sections) else "the"
     left = len(view.paying) - len(advised)
     limit = "the budget or the filters" if view.has_budget else "the filters"
@@ -110,10 +146,20 @@ def _what(view: View) -> str:
         f"the grid, {percent(share)} of {whose} traction load."
         if share > 0
         else "All of the income is from feed-in.",
+        f"The rest of the output is {spare}." if share > 0 and used < 0.9 else "",
         "" if advice["build_storage_kwh"] > 0 else _why_no_storage(view),
         _converters(view),
         f"A further {counted(left, 'section')} would pay, but for {limit}." if left else "",
     )
+
+
+def _placing(view: View) -> str:
+    if view.has_fixed_pv or "build_pv_tunnel_kwp" not in view.advised:
+        return ""
+    canopy_kwp = view.advice["build_pv_tunnel_kwp"]
+    share = canopy_kwp / view.advice["build_pv_kwp"]
+    part = "none" if share < 1e-6 else "all" if share > 1 - 1e-6 else view.say(canopy_kwp, "pv_kwp")
+    return f", {part} of it on canopies over the track,"
 
 
 def _why_no_storage(view: View) -> str:
@@ -144,12 +190,22 @@ def _firmness(view: View) -> str:
         traffic = f"With a quarter less traffic it is still worth {view.money(npv)}."
     elif npv <= 0:
         traffic = "With a quarter less traffic it no longer pays."
-    return sentences(sensitivity.margin(view), traffic)
+    assumed = [
+        what
+        for ground in grounds(view)
+        if ground.origin == "Assumed" and (what := _DECISIVE.get(ground.subject))
+    ]
+    check = f"Before deciding, replace the assumed {listing(assumed)} with your own."
+    return sentences(sensitivity.margin(view), traffic, check if assumed else "")
 
 
 def _no_advice(view: View) -> tuple[str, str]:
     """The verdict, and its reason."""
     fits = potential.finding(view)
+    if not view.is_about_pv:
+        if view.network["usable_km"] < 0.001 * view.network["length_km"]:
+            return "There is no room for PV.", "All of the route is in tunnel or excluded."
+        return "There is no room for PV.", "The study's settings leave no area for it."
     if not view.has_costs:
         return (
             f"There is room for {view.say(view.network['pv_kwp'], 'pv_kwp')} of PV.",
@@ -172,14 +228,12 @@ def _no_advice(view: View) -> tuple[str, str]:
         return f"A budget of {budget} buys no section.", f"{pays} The cheapest takes {least}."
     if view.plan.sections["npv"].gt(0).any():
         verdict = f"No PV pays {view.land}; at another intensity some does."
-    elif view.network["pv_kwp"] == 0:
-        return "There is no room for PV.", "The study's widths and exclusions leave no area for it."
+    elif view.has_fixed_pv:
+        verdict = "PV of this size does not pay at these prices."
     else:
         verdict = "No PV pays at these prices: build none."
-    smaller = "" if "coopt_pv_kwp" in view.sections else "Smaller arrays were not tried."
     return verdict, sentences(
         fits,
-        "In no section does a design save enough to repay its cost.",
+        "No design saves enough to repay its cost with interest.",
         sensitivity.margin(view),
-        smaller,
     )

@@ -4,7 +4,6 @@ from functools import reduce
 from operator import getitem
 from typing import Any
 
-from geoplan.publish import coastline
 from geoplan.publish.formatting import number, percent
 from geoplan.publish.report.blocks import Block, Chapter, Points, Table
 from geoplan.publish.report.tables import text_field
@@ -12,7 +11,7 @@ from geoplan.publish.report.view import View
 from geoplan.study import Study
 from geoplan.study.keys import all_keys
 
-_MOST_FINDINGS = 15
+_MOST_FINDINGS = 25
 # After the first page's, the settings that move the results most. Shares have no unit here.
 _OF_PV = {
     "pv.module_efficiency": "Module efficiency",
@@ -51,14 +50,15 @@ def chapter(view: View) -> Chapter:
     lists = {
         "Warnings": summary["warnings"],
         "What was read": findings,
-        "Data and credits": list(dict.fromkeys([*summary["credits"], coastline.CREDIT, made])),
+        "Data and credits": [*summary["credits"], made],
     }
     blocks: list[Block] = [
         Points(title, [("", text) for text in texts], small=True)
         for title, texts in lists.items()
         if texts
     ]
-    blocks.insert(1 if summary["warnings"] else 0, _assumptions(view))
+    if view.is_about_pv:
+        blocks.insert(1 if summary["warnings"] else 0, _assumptions(view))
     return Chapter("Warnings, assumptions and data", "", blocks)
 
 

@@ -25,6 +25,17 @@ class Table:
     stressed: int | None = None
 
     @property
+    def style(self) -> str:
+        """The classes that lay it out, by how many columns it has and how long its names are."""
+        names = [cell for column in self.fields if column.is_text for cell in column.cells]
+        applies = {
+            "wide": len(self.fields) > 5,
+            "dense": len(self.fields) > 7,
+            "wordy": max(map(len, names), default=0) > 30,
+        }
+        return " ".join(name for name, holds in applies.items() if holds)
+
+    @property
     def has_total(self) -> bool:
         return any(column.total for column in self.fields)
 

@@ -88,9 +88,10 @@ class Chart:
         self.axes.set_xticks(range(0, 25, 6))
         self.axes.set_xlim(0, 24)
 
-    def from_zero(self, top: float = 0.0) -> None:
-        """Let the vertical axis hold zero, all that is drawn and `top`, and end on a tick."""
-        low, high = min(self.axes.dataLim.y0, 0), max(self.axes.dataLim.y1, top) or 1.0
+    def from_zero(self, *values: float) -> None:
+        """Let the vertical axis hold zero, all that is drawn and `values`, and end on a tick."""
+        values = (0.0, *self.axes.dataLim.intervaly, *values)
+        low, high = min(values), max(values) or 1.0
         ticks = self.axes.yaxis.get_major_locator().tick_values(low, high)
         self.axes.set_yticks(ticks)
         self.axes.set_ylim(low * 1.05, min(tick for tick in ticks if tick >= high * 0.999))

@@ -35,19 +35,20 @@ def chapter(view: View) -> Chapter:
     title = "Where to build first" if len(view.advised) else "The corridors"
     if ranked.empty:
         return Chapter(title, "No corridor passes the filters.", [locator(view, [])])
+    if not view.has_choice:
+        finding = "The route is one corridor, so there is nothing to rank."
+        return Chapter("The line", finding, [locator(view, [])])
     leading = _bought(view) if _spends_budget(view) else ranked
     pins = leading["rank"].head(listed_count(len(leading), _MOST_LISTED)).tolist()
     blocks: list[Block] = [locator(view, pins if len(ranked) > 1 else [])]
     if _spends_budget(view):
         blocks.append(_budget_table(view))
     blocks += [_ranked_table(view), _method(view, ranked)]
-    return Chapter(title, finding(view), blocks)
+    return Chapter(title, _finding(view), blocks)
 
 
-def first_rows(view: View, count: int) -> Table | None:
+def first_rows(view: View, count: int) -> Table:
     """The top of the chapter's leading table, cell for cell, for the first page."""
-    if view.rows("corridors").empty:
-        return None
     table = _budget_table(view) if _spends_budget(view) else _ranked_table(view)
     if len(view.advised):
         count = min(count, view.advised["corridor"].nunique())
@@ -71,7 +72,7 @@ def _bought(view: View) -> pd.DataFrame:
 
 def _budget_table(view: View) -> Table:
     budget = view.money(view.study["screening"]["budget"])
-    note = "Only the sections that the budget buys, so a corridor may be here in part."
+    note = "A corridor may be bought in part: in sections.csv, in_budget marks the sections."
     return Table(f"What {budget} buys", _fields(view, _bought(view), _TO_BUILD), note)
 
 
@@ -87,7 +88,7 @@ def _ranked_table(view: View) -> Table:
             for ends in zip(listed["rank_best"], listed["rank_worst"], strict=True)
         ]
         fields.append(Field("Rank range", "", ranges + [""] * (len(listed) < len(ranked))))
-        note += " corridors.csv lists every corridor."
+        note += " The file corridors.csv has them all."
     title = "The corridors in order of merit"
     return Table(title + (", without the budget" if view.has_budget else ""), fields, note)
 
@@ -99,26 +100,40 @@ def _fields(view: View, rows: pd.DataFrame, names: tuple[str, ...]) -> list[Fiel
     return [
         Field("Rank", "", [*map(str, rows["rank"].head(most)), *[""] * len(rest)]),
         text_field("Corridor", [*rows["corridor"].head(most), *rest], "Total"),
-        *summed_fields(rows, "corridors", used, view.currency, most),
+        *summed_fields(rows, "corridors", used, view.currency, most, {"build_pv_kwp": "PV"}),
     ]
 
 
-def finding(view: View) -> str:
+def _finding(view: View) -> str:
+    ranked = view.rows("corridors")
+    best = ranked["corridor"].iloc[0]
+    if len(ranked) == 1:
+        return f"{best} is the only corridor."
+    return f"Of {len(ranked):,} corridors, {best} leads. {_firmness(ranked)}"
+
+
+def lead_in(view: View) -> str:
+    """What stands above the first page's rows."""
     ranked = view.rows("corridors")
     if _spends_budget(view):
         return f"The budget goes to {counted(view.advised['corridor'].nunique(), 'corridor')}."
-    best = ranked.iloc[0]
     if len(ranked) == 1:
-        return f"There is one corridor, {best['corridor']}, so there is nothing to rank."
-    rivals = int((ranked["rank_best"] == 1).sum()) - 1
+        return ""
+    assumed = "But the traffic is assumed, and the real traffic may change the order."
+    return sentences(
+        f"{len(ranked):,} corridors were ranked.",
+        _firmness(ranked),
+        assumed if view.assumes_traffic else "",
+    )
+
+
+def _firmness(ranked: pd.DataFrame) -> str:
     if ranked["score"].min() >= _ALIKE * ranked["score"].max():
-        firmness = "But all score within 10% of one another, so the order matters little."
-    elif best["rank_worst"] == 1:
-        firmness = "It stays first when the weights of the criteria move."
-    else:
-        others = counted(max(rivals, 1), "other corridor")
-        firmness = f"It is a close call: {others} can come first under other weights."
-    return f"Of {len(ranked):,} corridors, {best['corridor']} ranks first. {firmness}"
+        return "All score within 10% of one another, so the order matters little."
+    if ranked["rank_worst"].iloc[0] == 1:
+        return "First place holds when the weights of the criteria move."
+    rivals = counted(max(int((ranked["rank_best"] == 1).sum()) - 1, 1), "other")
+    return f"First place is a close call: {rivals} can take it under other weights."
 
 
 def _method(view: View, ranked: pd.DataFrame) -> str:
@@ -135,6 +150,9 @@ def _method(view: View, ranked: pd.DataFrame) -> str:
     return sentences(
         formed,
         f"Its rank weighs {listing(weights)}." if weights else "",
+        f"Stubs of under {kilometres(method['stub_km'])} rank after longer corridors."
+        if (ranked["length_km"] < method.get("stub_km", 0)).any()
+        else "",
         f"The rank range holds in nine of ten trials that move each weight by up to "
         f"{percent(settings['weight_spread'])}."
         if len(ranked) > 1

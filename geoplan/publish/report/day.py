@@ -1,7 +1,6 @@
 """Through a day: one section's dispatch, and what a lower peak would cost."""
 
-from collections.abc import Iterator
-
+import netCDF4
 import numpy as np
 import pandas as pd
 
@@ -9,8 +8,8 @@ from geoplan.core.arrays import FloatArray
 from geoplan.core.folder import DISPATCH, TIMESERIES
 from geoplan.publish.formatting import number, percent
 from geoplan.publish.report import charts
-from geoplan.publish.report.blocks import Beside, Block, Chapter, Picture, Table, sentences
-from geoplan.publish.report.tables import plain_fields, text_field
+from geoplan.publish.report.blocks import Beside, Block, Chapter, Picture, sentences
+from geoplan.publish.report.trade_off import trade_off
 from geoplan.publish.report.view import View, listing, name_of
 
 _SOURCES = {
@@ -19,6 +18,11 @@ _SOURCES = {
     "store": ("From the store", charts.STORE),
     "pv": ("PV", charts.PV),
 }
+_OF_DISPATCH = (
+    *("step", "probability", "load_a_kw", "load_b_kw", "import_kw", "feed_back_kw"),
+    *("pv_used_kw", "pv_export_kw", "battery_kw", "supercap_kw"),
+)
+_OF_TIMESERIES = ("load_kw", "braking_kw", "pv_kw", "import_kw", "storage_kw", "unused_kw")
 _ABOVE = "What lies above the load is exported, stored or lost."
 _MEAN_OVER_S = 3600
 _CLOSE_UP_S = 2400
@@ -33,34 +37,50 @@ def chapter(view: View) -> Chapter | None:
     return None
 
 
+def _read(
+    view: View, file_name: str, section: pd.Series, names: tuple[str, ...]
+) -> dict[str, FloatArray]:
+    """One section's variables. Opening the file through xarray would take longer than a chart."""
+    with netCDF4.Dataset(view.plan.directory / file_name) as file:
+        file.set_auto_mask(False)
+        labels = {"section": section["section_id"], "intensity": view.intensity}
+        at = {dim: file[dim][:].tolist().index(label) for dim, label in labels.items()}
+        return {
+            name: file[name][
+                tuple(at.get(dim, slice(None)) for dim in file[name].dimensions)
+            ].astype(float)
+            for name in names
+        }
+
+
 def _optimised(view: View) -> Chapter | None:
     weighed = view.rows("trade_off")
     among = weighed["section_id"] if len(weighed) else None
     section = view.example(among)
-    with view.plan.dispatch as file:
-        days = file.sel(section=section["section_id"], intensity=view.intensity)
-        day = days.isel(scenario=int(np.nan_to_num(days["probability"].values).argmax())).load()
-    if day["import_kw"].isnull().any():
+    day = _read(view, DISPATCH, section, _OF_DISPATCH)
+    seconds, probability = day.pop("step"), np.nan_to_num(day.pop("probability"))
+    likeliest = int(probability.argmax())
+    day = {name: values[likeliest] for name, values in day.items()}
+    if np.isnan(day["import_kw"]).any():
         return None
-    arms_kw = np.stack([day["load_a_kw"].values, day["load_b_kw"].values])
+    arms_kw = np.stack([day["load_a_kw"], day["load_b_kw"]])
     power = pd.DataFrame(
         {
             "load": arms_kw.clip(min=0).sum(axis=0),
-            "braking": (-arms_kw.clip(max=0).sum(axis=0) - day["feed_back_kw"].values).clip(min=0),
-            "grid": day["import_kw"].values,
-            "pv": (day["pv_used_kw"] + day["pv_export_kw"]).values,
-            "store": (day["battery_kw"] + day["supercap_kw"]).values,
+            "braking": (-arms_kw.clip(max=0).sum(axis=0) - day["feed_back_kw"]).clip(min=0),
+            "grid": day["import_kw"],
+            "pv": day["pv_used_kw"] + day["pv_export_kw"],
+            "store": day["battery_kw"] + day["supercap_kw"],
         },
-        index=day["step"].values,
-        dtype=float,
+        index=seconds,
     )
     means = power.groupby(power.index // _MEAN_OVER_S * _MEAN_OVER_S).mean()
-    share = f"{float(day['probability']):.0%}"
-    note = f"The typical day for {share} of the year, by the hour. {_ABOVE}"
-    pictures: list[Block] = [_day(view, means, "Local time (h)", note)]
+    share = f"{probability[likeliest]:.0%}"
+    note = f"The typical day for {share} of the year, by the hour."
+    pictures: list[Block] = [_day(view, means, means, "A day's dispatch", "Local time (h)", note)]
     if len(power) >= 24 * 30:
         pictures.append(_close_up(view, power))
-    blocks: list[Block] = [Beside(pictures), *_trade_off(view, section)]
+    blocks: list[Block] = [Beside(pictures), *trade_off(view, section)]
     return Chapter("Through a day", _design(view, section), blocks)
 
 
@@ -95,15 +115,14 @@ def _moves(cut: float) -> str:
 
 def _hourly(view: View) -> Chapter:
     section = view.example()
-    with view.plan.timeseries as file:
-        series = file.sel(section=section["section_id"], intensity=view.intensity)
-        year_kw = {
-            "load": series["load_kw"].values,
-            "grid": series["import_kw"].values,
-            "braking": (series["braking_kw"].values - series["unused_kw"].values).clip(min=0),
-            "store": series["storage_kw"].values,
-            "pv": series["pv_kw"].values,
-        }
+    series = _read(view, TIMESERIES, section, _OF_TIMESERIES)
+    year_kw = {
+        "load": series["load_kw"],
+        "grid": series["import_kw"],
+        "braking": (series["braking_kw"] - series["unused_kw"]).clip(min=0),
+        "store": series["storage_kw"],
+        "pv": series["pv_kw"],
+    }
     ahead_h = round(section["geometry"].representative_point().x / 15)
     days = {name: np.roll(kw, ahead_h).reshape(-1, 24) for name, kw in year_kw.items()}
     by_sun = np.argsort(days["pv"].sum(axis=1), kind="stable")
@@ -112,12 +131,12 @@ def _hourly(view: View) -> Chapter:
         kind: pd.DataFrame({name: kw[at] for name, kw in days.items()}, np.arange(24) * 3600)
         for kind, at in chosen.items()
     }
-    top_kw = max(map(_highest_kw, powers.values()))
+    both = pd.concat(powers.values())
     pictures: list[Block] = []
     for kind, power in powers.items():
         date = pd.Timestamp(view.plan.summary["year"], 1, 1) + pd.Timedelta(days=chosen[kind])
-        note = f"{date.day} {date:%B}; one day in ten is {kind}er. {_ABOVE}"
-        pictures.append(_day(view, power, "Solar time (h)", note, f"A {kind} day", top_kw))
+        note = f"{date.day} {date:%B}; one day in ten is {kind}er."
+        pictures.append(_day(view, power, both, f"A {kind} day", "Solar time (h)", note))
     finding = (
         f"Section {name_of(section)} is the example here, in the self-sufficiency design: "
         f"{view.say(section['pv_kwp'], 'pv_kwp')} of PV and "
@@ -126,100 +145,48 @@ def _hourly(view: View) -> Chapter:
     return Chapter("Through a day", finding, [Beside(pictures)])
 
 
-def _steps(power: pd.DataFrame, divisor: float) -> tuple[FloatArray, pd.DataFrame]:
-    """Times in seconds, and values, with the last step drawn to its end."""
-    times = power.index.to_numpy(float)
-    return np.append(times, 2 * times[-1] - times[-2]), pd.concat([power, power.tail(1)]) / divisor
-
-
 def _day(
-    view: View,
-    power: pd.DataFrame,
-    below: str,
-    note: str,
-    title: str = "A day's dispatch",
-    top_kw: float = 0.0,
+    view: View, power: pd.DataFrame, scale_of: pd.DataFrame, title: str, below: str, note: str
 ) -> Picture:
-    top_kw = max(top_kw, _highest_kw(power))
-    divisor, unit = charts.scale("coopt_peak_kw", view.currency, top_kw)
-    seconds, values = _steps(power, divisor)
-    chart, hours, low = charts.Chart(), seconds / 3600, values["load"] * 0
-    for name, (label, colour) in _SOURCES.items():
-        if abs(power[name]).max() > top_kw / 500:
-            high = low + values[name].clip(lower=0)
-            chart.band(hours, low, high, label, colour, step="post")
-            low = high
-    if power["store"].min() < -top_kw / 500:
-        charging = values["store"].clip(upper=0)
-        chart.band(hours, 0, charging, "Into the store", charts.STORE, step="post", alpha=0.4)
-    chart.line(hours, values["load"], "Load", charts.INK, drawstyle="steps-post", linewidth=1.3)
+    chart, unit = _stacked(view, power.set_axis(power.index / 3600), scale_of)
     chart.by_hour()
-    chart.from_zero(top_kw / divisor)
-    return chart.picture(title, unit, below, note)
-
-
-def _highest_kw(power: pd.DataFrame) -> float:
-    return float(max(power[list(_SOURCES)].clip(lower=0).sum(axis=1).max(), power["load"].max()))
+    return chart.picture(title, unit, below, f"{note} {_ABOVE}")
 
 
 def _close_up(view: View, power: pd.DataFrame) -> Picture:
     start_s = (power["load"].idxmax() - _CLOSE_UP_S / 2) // 600 * 600
     start_s = min(max(start_s, 0), 86_400 - _CLOSE_UP_S)
     window = power[(power.index >= start_s) & (power.index < start_s + _CLOSE_UP_S)]
-    divisor, unit = charts.scale("coopt_peak_kw", view.currency, window["load"].max())
-    seconds, values = _steps(window, divisor)
-    chart = charts.Chart()
-    chart.band(seconds, 0, values["grid"], "Bought", charts.GREY, step="post")
-    chart.line(seconds, values["load"], "Load", charts.INK, drawstyle="steps-post", linewidth=1.1)
+    chart, unit = _stacked(view, window, window)
     ticks = np.arange(start_s, start_s + _CLOSE_UP_S + 1, 600).astype(int)
     chart.axes.set_xticks(ticks, [f"{at // 3600:02}:{at // 60 % 60:02}" for at in ticks])
     chart.axes.set_xlim(ticks[0], ticks[-1])
-    chart.from_zero()
     note = (
-        f"Steps of {number(seconds[1] - seconds[0])} s. Trains draw in bursts, so they take less "
-        "of the PV than a mean suggests."
+        f"Steps of {number(power.index[1])} s. Trains draw in bursts, so they take less of the PV "
+        "than hourly means suggest."
     )
     return chart.picture("Around that day's peak", unit, "Local time", note)
 
 
-def _trade_off(view: View, section: pd.Series) -> Iterator[Block]:
-    rows = view.rows("trade_off")
-    if rows.empty:
-        return
-    rows = rows[rows["section_id"] == section["section_id"]]
-    rows = rows.sort_values("cost_weight", ascending=False).reset_index(drop=True)
-    cost = rows["coopt_base_cost"] * (1 - rows["coopt_saving"])
-    own = np.isclose(rows["cost_weight"], view.study["cooptimization"]["cost_weight"])
-    today_cost, today_kw = rows.loc[0, ["coopt_base_cost", "coopt_base_peak_kw"]]
-    per_money, money = charts.scale("annual_saving", view.currency, today_cost)
-    per_kw, power = charts.scale("coopt_peak_kw", view.currency, today_kw)
-    peak, chart = rows["coopt_peak_kw"] / per_kw, charts.Chart()
-    chart.line(peak, cost / per_money, "Other weights", charts.BLUE, marker="o", markersize=3.5)
-    if own.any():
-        chart.dots(peak[own], cost[own] / per_money, "The study's weight", charts.INK)
-    chart.dots(today_kw / per_kw, today_cost / per_money, "Today", charts.RED, square=True)
-    chart.axes.margins(0.08, 0.12)
-    picture = chart.picture(
-        "What a lower peak costs",
-        f"Bill plus equipment ({money})",
-        f"Peak bought from the grid ({power})",
-    )
-    labels = {
-        "coopt_pv_kwp": "PV",
-        "coopt_battery_kwh": "Battery",
-        "coopt_supercap_kwh": "Supercap.",
-        "coopt_saving": "Cost saved",
-        "coopt_peak_cut": "Peak cut",
-    }
-    names = [name for name in labels if rows[name].any() or not name.endswith("_kwh")]
-    table = Table(
-        "The same section at each weight of cost",
-        [
-            text_field("Weight", map(number, rows["cost_weight"])),
-            *plain_fields(rows, "trade_off", names, view.currency, labels),
-        ],
-        "At a weight of 1 only cost counts. A lower weight pays more to cut the peak, which "
-        "spares the substation and the grid.",
-        stressed=int(own.argmax()) if own.any() else None,
-    )
-    yield Beside([picture, table])
+def _stacked(view: View, power: pd.DataFrame, scale_of: pd.DataFrame) -> tuple[charts.Chart, str]:
+    """The sources of power under the load's line, on an axis that holds `scale_of`; its unit."""
+    supply_kw = scale_of[list(_SOURCES)].clip(lower=0).sum(axis=1)
+    top_kw = max(supply_kw.max(), scale_of["load"].max())
+    divisor, unit = charts.scale("coopt_peak_kw", view.currency, top_kw)
+    # The last step is drawn to its end.
+    times = np.append(power.index, 2 * power.index[-1] - power.index[-2])
+    values = pd.concat([power, power.tail(1)], ignore_index=True) / divisor
+    visible = top_kw / divisor / 500
+    chart, low = charts.Chart(), values["load"] * 0
+    for name, (label, colour) in _SOURCES.items():
+        if values[name].max() > visible:
+            high = low + values[name].clip(lower=0)
+            chart.band(times, low, high, label, colour, step="post")
+            low = high
+    if values["store"].min() < -visible:
+        chart.band(
+            times, 0, values["store"].clip(upper=0), "Into the store", "#9fdac8", step="post"
+        )
+    chart.line(times, values["load"], "Load", charts.INK, drawstyle="steps-post", linewidth=1.1)
+    chart.from_zero(scale_of["store"].min() / divisor, top_kw / divisor)
+    return chart, unit

@@ -1,12 +1,12 @@
 """The few inputs that decide the answer, each marked as given by the study or assumed."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from geoplan.publish.formatting import number, percent
 from geoplan.publish.report.blocks import sentences
 from geoplan.publish.report.view import View, listing
 
-_TRAFFIC_KEYS = ("demand.trains_per_day", "demand.trains_column")
 _LOAD_SOURCES = {
     "train count": "a count of trains",
     "timetable": "the timetable",
@@ -23,22 +23,14 @@ class Ground:
 
 
 def grounds(view: View) -> list[Ground]:
-    found = [_sun(view), _space(view), _traffic(view)]
+    found = [_sun(view), _space(view), _traffic(view)] if view.is_about_pv else []
     if view.has_costs:
-        costs = view.study["costs"]
-        finance = (
-            f"A real discount rate of {percent(costs['discount_rate'])} over "
-            f"{number(costs['horizon_years'])} years. Savings are after upkeep and renewals."
-        )
-        co2 = f"{number(costs['grid_co2_kg_per_kwh'])} kg for each kWh no longer bought."
-        finance_given = view.given("costs.discount_rate"), view.given("costs.horizon_years")
-        found += [
-            _prices(view),
-            _equipment(view),
-            Ground("Finance", finance, _origin(*finance_given)),
-            Ground("CO₂", co2, _origin(view.given("costs.grid_co2_kg_per_kwh"))),
-        ]
-    return found
+        found.append(_prices(view))
+    if view.has_costs and view.is_about_pv:
+        found += [_equipment(view), _co2(view)]
+    if view.plan.summary.get("wayside"):
+        found += _wayside(view)
+    return [*found, _finance(view)] if view.has_costs else found or [_traffic(view)]
 
 
 def _origin(*given: bool) -> str:
@@ -89,7 +81,7 @@ def _traffic(view: View) -> Ground:
     load = f"{view.say(view.network['load_mwh'], 'load_mwh')} a year"
     if sources != ["train count"]:
         load += f", from {listing([_LOAD_SOURCES[source] for source in sources])}"
-    given = [source != "train count" or view.given(*_TRAFFIC_KEYS) for source in sources]
+    given = [source != "train count" or not view.assumes_traffic for source in sources]
     if len(counted) and any(given):
         given.append(view.given("demand.kwh_per_train_km", "demand.train", "demand.train_files"))
     return Ground("Load", sentences(f"{load}.", trains), _origin(*given))
@@ -101,6 +93,9 @@ def _prices(view: View) -> Ground:
     bought = (
         "by the study's tariff" if by_time else f"at {view.price(tariff['price_per_kwh'], 'kWh')}"
     )
+    if not view.is_about_pv:
+        given_price = by_time or view.given("tariff.price_per_kwh")
+        return Ground("Electricity", f"Bought {bought}.", _origin(given_price))
     text = f"Bought {bought}, and sold at {view.price(tariff['feed_in_per_kwh'], 'kWh')}."
     if charge := tariff["demand_charge_per_kw_year"]:
         text += f" The peak costs {view.price(charge, 'kW')} a year."
@@ -116,3 +111,45 @@ def _equipment(view: View) -> Ground:
         keys.append("costs.tunnel_structure_per_kwp")
     text += f". Batteries {view.price(costs['battery_per_kwh'], 'kWh')}."
     return Ground("Equipment", text, _origin(*map(view.given, keys)))
+
+
+def _co2(view: View) -> Ground:
+    text = f"{number(view.study['costs']['grid_co2_kg_per_kwh'])} kg for each kWh no longer bought."
+    return Ground("CO₂", text, _origin(view.given("costs.grid_co2_kg_per_kwh")))
+
+
+def _finance(view: View) -> Ground:
+    costs = view.study["costs"]
+    text, keys = (
+        f"A real discount rate of {percent(costs['discount_rate'])}",
+        ["costs.discount_rate"],
+    )
+    if view.is_about_pv:
+        text += (
+            f" over {number(costs['horizon_years'])} years. Savings are after upkeep and renewals"
+        )
+        keys.append("costs.horizon_years")
+    return Ground("Finance", f"{text}.", _origin(*map(view.given, keys)))
+
+
+def _wayside(view: View) -> Iterator[Ground]:
+    settings = view.study["wayside"]
+    if not view.is_about_pv and len(levels := view.rows("wayside_traffic")):
+        span = " to ".join(dict.fromkeys(map(str, levels["headway_s"].agg(["min", "max"]))))
+        given = view.given("wayside.traffic") or not view.assumes_traffic
+        yield Ground("Traffic", f"A train each way every {span} s, on level track.", _origin(given))
+        keys = ("wayside.no_load_v", "wayside.source_ohm", "wayside.line_ohm_per_km")
+        circuit = next(run["circuit"] for run in view.plan.summary["wayside"] if "circuit" in run)
+        text = (
+            f"Rectifiers of {number(circuit['no_load_v'], 4)} V and "
+            f"{number(circuit['source_ohm'])} Ω; a line of "
+            f"{number(circuit['line_ohm_per_km'])} Ω/km."
+        )
+        yield Ground("Circuit", text, _origin(*map(view.given, keys)))
+    text = (
+        f"Supercapacitors {view.price(settings['cost_per_kwh'], 'kWh')}, and "
+        f"{view.price(settings['cost_per_kw'], 'kW')}. "
+        f"They last {number(settings['life_years'])} years."
+    )
+    keys = ("wayside.cost_per_kwh", "wayside.cost_per_kw", "wayside.life_years")
+    yield Ground("Wayside stores", text, _origin(*map(view.given, keys)))

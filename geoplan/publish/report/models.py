@@ -12,12 +12,12 @@ from geoplan.publish.report.tables import plain_fields, text_field
 from geoplan.publish.report.view import View, listing
 
 _OF_INTENSITIES = {
-    "storage_kwh": "Storage for self-sufficiency",
+    "storage_kwh": "Self-sufficiency store",
     "self_sufficiency": "Load met locally",
     "exchange_self_sufficiency": "The same, with exchange",
 }
 OPTIONS = {
-    "pv": "All PV, no storage",
+    "pv": "PV alone",
     "self-sufficiency": "Self-sufficiency",
     "exchange": "With exchange",
     "export-limit": "Export limit",
@@ -31,10 +31,11 @@ _SHOWN = (
 
 def chapter(view: View) -> Chapter | None:
     options = view.rows("options")
-    if options.empty:
+    if not set(view.study["models"]) & set(OPTIONS):
         return None
     reasons = {
-        "pv": "builds all the PV that fits. What no train takes at that moment is exported.",
+        "pv": "is the size that pays best with no storage; where none pays, all that fits. What "
+        "no train takes at that moment is exported.",
         "self-sufficiency": _self_sufficiency(view),
         "exchange": _exchange(view),
         "export-limit": _export_limit(view),
@@ -49,9 +50,7 @@ def chapter(view: View) -> Chapter | None:
 
 
 def _finding(view: View, options: pd.DataFrame) -> str:
-    opening = "Each model answers another question, so their sizes differ."
-    if options["option"].nunique() == 1:
-        opening = ""
+    opening = "Each design answers a different question, so their sizes differ."
     chosen = options.loc[options["recommended"], "option"].value_counts()
     if chosen.empty:
         return sentences(opening, "No design is advised, because none pays.")
@@ -82,7 +81,7 @@ def _comparison(view: View, options: pd.DataFrame) -> Table:
         note += " Each section takes the design of the highest net present value, if it pays."
     headings = {"pv_kwp": "PV", "storage_kwh": "Storage"}
     return Table(
-        f"What each model would build, with PV {view.land}",
+        f"What each model would build, {view.land}",
         [
             text_field("Design", labels.values()),
             Field("Sections", "", [f"{count:,}" for count in counts]),
@@ -111,6 +110,9 @@ def _by_intensity(view: View) -> Iterator[Table]:
         yield Table(
             "Storage and self-sufficiency at each intensity",
             [text_field("Intensity", map(percent, rows.index)), *fields],
+            "The self-sufficiency store shrinks where more PV leaves a smaller shortfall."
+            if "storage_kwh" in rows and (rows["storage_kwh"].pct_change() < -0.005).any()
+            else "",
             stressed=rows.index.get_loc(view.intensity),
         )
 
@@ -128,7 +130,7 @@ def _self_sufficiency(view: View) -> str:
     today = view.network["self_sufficiency_today"]
     seasonal = int(view.sections.get("target_status", pd.Series()).eq("seasonal").sum())
     return sentences(
-        f"adds {size}, whatever it costs.",
+        f"builds all the PV that fits, and {size}, whatever they cost.",
         f"The railway then meets {percent(view.network['self_sufficiency'])} of its own load.",
         f"Braking trains already supply {percent(today)}." if today >= 0.0005 else "",
         f"In {view.where(seasonal)} that store is seasonal, and is not advice." if seasonal else "",
@@ -155,21 +157,51 @@ def _exchange(view: View) -> str:
 def _export_limit(view: View) -> str:
     if "export_limit_status" not in view.sections:
         return ""
-    limit = view.study["export_limit"]
-    opening = (
-        f"adds the least store that keeps export to {percent(limit['max_share'])} of the PV's "
-        "output (Obrycki and Perlicki), for a grid that will take no more."
+    return sentences(
+        "builds all the PV too, with the least store that keeps export to "
+        f"{percent(view.study['export_limit']['max_share'])} of its output (Obrycki and Perlicki), "
+        "for a grid that will take no more. The table has the sections where that is practical.",
+        _beyond_reach(view),
     )
+
+
+def _beyond_reach(view: View) -> str:
     failing = view.sections[view.sections["export_limit_status"] != "ok"]
     if failing.empty:
-        return opening
+        return ""
+    hours = number(view.study["export_limit"]["max_storage_hours"])
     return (
-        f"{opening} In {view.where(len(failing))} no practical store, of up to "
-        f"{number(limit['max_storage_hours'])} hours of mean load, can do that, so the table "
-        "leaves them out. With such a store, the PV there would have to shrink from "
-        f"{view.say(failing['pv_kwp'].sum(), 'pv_kwp')} to "
-        f"{view.say(failing['export_limit_pv_kwp'].sum(), 'pv_kwp')}."
+        f"In {view.where(len(failing))}, a practical store of {hours} hours of mean load is not "
+        f"enough: the PV would have to shrink from {view.say(failing['pv_kwp'].sum(), 'pv_kwp')} "
+        f"to {view.say(failing['export_limit_pv_kwp'].sum(), 'pv_kwp')}."
     )
+
+
+def asked_for(view: View) -> Iterator[Chapter]:
+    """For the first page: the answers to the study's own storage target or export limit."""
+    network, sections = view.network, view.sections
+    if "self_sufficiency" in network and view.given("storage.target", "storage.capacity_kwh"):
+        short = int(sections.get("target_status", pd.Series("ok", [0])).ne("ok").sum())
+        text = sentences(
+            f"With all {view.say(network['pv_kwp'], 'pv_kwp')} of PV and "
+            f"{view.say(network['storage_kwh'], 'storage_kwh')} of storage, whatever they cost, "
+            f"the railway would meet {percent(network['self_sufficiency'])} of its own load.",
+            f"In {view.where(short)}, no practical store reaches the target." if short else "",
+        )
+        yield Chapter("Self-sufficiency", text, [])
+    if "export_limit_status" in sections and view.given("export_limit.max_share"):
+        met = sections[sections["export_limit_status"] == "ok"]
+        store = view.say(met["export_limit_storage_kwh"].sum(), "storage_kwh")
+        is_ignored = view.advised["recommended"].ne("export-limit").any()
+        text = sentences(
+            "The advice above is not held to this limit." if is_ignored else "",
+            f"With all the PV, it takes {store} of storage in {view.where(len(met))}."
+            if len(met)
+            else "",
+            _beyond_reach(view),
+        )
+        share = percent(view.study["export_limit"]["max_share"])
+        yield Chapter(f"To keep export to {share} of the PV output", text, [])
 
 
 def _cooptimization(view: View) -> str:
@@ -177,8 +209,8 @@ def _cooptimization(view: View) -> str:
         return ""
     settings = view.study["cooptimization"]
     return (
-        "is the only model that sizes by cost (Zhang et al. 2023). It chooses the PV, battery and "
-        f"supercapacitor together, following the trains every {number(settings['step_s'])} s on "
+        "sizes the PV, battery and supercapacitor together, for the least cost and peak (Zhang et "
+        f"al. 2023), following the trains every {number(settings['step_s'])} s on "
         f"{counted(settings['scenarios'], 'typical day')} and paying for battery wear. The others "
-        "follow the whole year by the hour, and always build all the PV that fits."
+        "follow the whole year by the hour."
     )

@@ -19,19 +19,21 @@ from geoplan.publish.report.charts import house_style
 from geoplan.publish.report.templates import render
 from geoplan.publish.report.view import View, kilometres
 
-_CHAPTERS = (corridors, potential, models, year, day, wayside, sensitivity, appendix)
+_CHAPTERS = (corridors, potential, models, year, day, sensitivity, wayside, appendix)
+_WITHOUT_PV = (wayside, appendix)
 
 
 def write_report(plan: Plan, path: Path) -> None:
     """Write the plan's report. A chapter whose model did not run is left out."""
     view, summary = View(plan), plan.summary
+    modules = _CHAPTERS if view.is_about_pv else _WITHOUT_PV
     with house_style():
-        chapters = [chapter for module in _CHAPTERS if (chapter := module.chapter(view))]
+        chapters = [chapter for module in modules if (chapter := module.chapter(view))]
     page = render(
         "report.html",
         name=summary["name"],
         extent=f"{kilometres(summary['route_km'])} of route · "
-        f"{counted(summary['sections'], 'section')}, each fed by one substation · "
+        f"{counted(summary['sections'], 'substation section')} · "
         f"planning year {summary['year']}",
         answer=answer(view),
         chapters=chapters,

@@ -27,7 +27,7 @@ _PAYS = ("build_pv_kwp", "build_storage_kwh", "investment", "annual_saving", "np
 def chapter(view: View) -> Chapter:
     blocks: list[Block] = [] if view.has_fixed_pv else [_by_intensity(view)]
     beside: list[Block] = [_by_solar_class(view)]
-    if len(view.rows("supply_curve")):
+    if len(view.rows("supply_curve")) > 1:
         beside.append(_supply_curve(view))
     blocks.append(Beside(beside))
     if len(view.rows("regions")):
@@ -42,15 +42,18 @@ def finding(view: View) -> str:
         ratio = network["pv_mwh"] / network["load_mwh"]
         share = f"{percent(ratio)} of" if ratio < 1.05 else f"{ratio:.1f} times"
         output += f", {share} the {view.say(network['load_mwh'], 'load_mwh')} that the trains draw"
-    return f"PV {view.land} comes to {view.say(network['pv_kwp'], 'pv_kwp')}. It {output}."
+    size = view.say(network["pv_kwp"], "pv_kwp")
+    if view.has_fixed_pv:
+        return f"The study fixes the PV at {size} in all. It {output}."
+    return f"{size} of PV fits {view.land}. It {output}."
 
 
 def _by_intensity(view: View) -> Table:
     sections = view.plan.sections
     rows = totals_by(sections, "sections", sections["intensity"]).sort_index()
     pays = view.has_costs and rows["npv"].any()
-    names = (*_FITS, *_PAYS) if pays else (*_ASSETS, *_FITS, "load_mwh")
-    names = tuple(name for name in names if name in rows and rows[name].any())
+    wanted = (*_FITS, *_PAYS) if pays else (*_ASSETS, *_FITS, "load_mwh")
+    names = [name for name in wanted if name in rows and rows[name].any()]
     fields = plain_fields(rows, "sections", names, view.currency)
     blocked_km = view.network["length_km"] - view.network["usable_km"]
     note = "Intensity is the share of the usable length that may be built on."
@@ -58,8 +61,8 @@ def _by_intensity(view: View) -> Table:
         note += f" Tunnels and exclusions take {view.say(blocked_km, 'length_km')} of the route."
     if len(rows) > 1:
         note += f" This report speaks of {percent(view.intensity)}, {_why(view)}."
-    if pays and (np.diff(rows["investment"]) < 0).any():
-        note += " " + _why_less_is_spent(view)
+    if pays and (rows["investment"].pct_change() < -0.005).any():
+        note += " More room can cost less, as cheap trackside PV then takes the place of canopies."
     return Table(
         "What fits, and what pays, at each intensity" if pays else "What fits at each intensity",
         [text_field("Intensity", map(percent, rows.index)), *fields],
@@ -77,12 +80,6 @@ def _why(view: View) -> str:
     goal = "the most CO₂ avoided" if by_co2 else "the highest net present value"
     within = " within the budget" if view.has_budget else ""
     return f"the lowest that comes within 1% of {goal}{within}"
-
-
-def _why_less_is_spent(view: View) -> str:
-    if "coopt_pv_kwp" in view.sections:
-        return "More intensity can cost less, as more of the PV then stands beside the track."
-    return "More intensity can cost less, as sections drop out when all their PV no longer pays."
 
 
 def _by_solar_class(view: View) -> Table:

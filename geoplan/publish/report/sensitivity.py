@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geoplan.core.finance import annuity_factor
-from geoplan.publish.formatting import percent
+from geoplan.publish.formatting import number, percent
 from geoplan.publish.report import charts
 from geoplan.publish.report.blocks import Beside, Chapter, Picture, Table, sentences
 from geoplan.publish.report.tables import plain_fields, text_field
@@ -81,18 +81,18 @@ def margin(view: View) -> str:
         return ""
     prices, costs = _change(1 / flow.cover), _change(flow.cover)
     if len(view.advised):
-        return f"The plan breaks even if electricity prices are {prices}, or if costs are {costs}."
+        return f"The plan stops paying if electricity prices are {prices}, or costs {costs}."
     if flow.cover >= 1:
         return ""
     return (
-        f"All the PV that fits, with no storage, would break even if electricity prices were "
-        f"{prices}, or if costs were {costs}."
+        f"The whole of the PV, with no storage, would break even if electricity prices were "
+        f"{prices}, or costs {costs}."
     )
 
 
 def _change(factor: float) -> str:
     if factor >= 3:
-        return f"{factor:,.0f} times as high"
+        return f"{number(factor, 2)} times as high"
     size = "under 1%" if abs(factor - 1) < 0.01 else f"{abs(factor - 1):.0%}"
     return f"{size} {'higher' if factor > 1 else 'lower'}"
 
@@ -118,7 +118,7 @@ def _table(view: View, flow: CashFlow) -> Table:
     cases[f"Discount rate of {percent(rate)}"] = dearer.case()
     rows = pd.DataFrame(cases).T.dropna(subset="npv")
     fields = plain_fields(rows, "sections", ("npv", "payback_years"), view.currency)
-    title = "The plan in other cases" if len(view.advised) else "All PV, no storage, in other cases"
+    title = "The plan in other cases" if len(view.advised) else "PV alone in other cases"
     return Table(title, [text_field("Case", rows.index), *fields], stressed=0)
 
 

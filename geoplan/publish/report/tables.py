@@ -11,7 +11,7 @@ from geoplan.columns import declared
 from geoplan.columns.declare import Column
 from geoplan.columns.totals import totals, totals_by
 from geoplan.core.arrays import FloatArray, IntArray
-from geoplan.publish.formatting import EMPTY, MINUS, number, scaled_unit, shown
+from geoplan.publish.formatting import EMPTY, MINUS, number, scaled_unit, shown, yearly
 from geoplan.publish.report.blocks import Field
 from geoplan.publish.report.view import years
 
@@ -27,10 +27,9 @@ _SHORT = {
     "build_pv_kwp": "PV to build",
     "build_storage_kwh": "Storage",
     "annual_saving": "Saving",
-    "npv": "Net present value",
+    "npv": "NPV",
     "import_avoided_mwh": "Purchase avoided",
 }
-_YEARLY = ("pv_mwh", "load_mwh", "import_avoided_mwh")
 
 
 def text_field(label: str, cells: Iterable[object], total: str = "") -> Field:
@@ -48,9 +47,13 @@ def plain_fields(
     fields = []
     for column in _columns(rows, table, names, labels):
         values = rows[column.name].astype(float)
-        divisor, unit = _unit(column, currency, values.abs().max())
+        divisor, unit = scaled_unit(column, currency, _telling_size(values, column))
         fields.append(
-            Field(column.label, unit, [_cell(value / divisor, column) for value in values])
+            Field(
+                column.label,
+                unit,
+                [_cell(value / divisor, column, divisor > 1) for value in values],
+            )
         )
     return fields
 
@@ -70,14 +73,14 @@ def summed_fields(
     for column in _columns(grouped, table, names, labels):
         values = grouped[column.name].to_numpy()
         if column.total != "sum":
-            unit = _unit(column, currency, 0)[1]
+            unit = scaled_unit(column, currency, 0)[1]
             cells = [_cell(value, column) for value in values]
             fields.append(Field(column.label, unit, cells, _cell(total[column.name], column)))
             continue
         values = np.nan_to_num(values)
-        divisor, unit = _unit(column, currency, min(values.sum(), 3 * values[:most].max()))
+        divisor, unit = scaled_unit(column, currency, min(values.sum(), 3 * values[:most].max()))
         values = values / divisor
-        place = _last_place(values, most, whole=column.unit == "km")
+        place = _last_place(values, most, whole=divisor > 1 or column.unit == "km")
         steps = apportion(values / 10.0**place)
         cells = [_fixed(step, place) for step in steps]
         fields.append(Field(column.label, unit, cells, _fixed(steps.sum(), place), adds_up=True))
@@ -101,13 +104,15 @@ def _columns(
     rows: pd.DataFrame, table: str, names: Iterable[str], labels: Mapping[str, str] | None
 ) -> list[Column]:
     labels = {**_SHORT, **(labels or {})}
-    columns = [declared(table)[name] for name in names if name in rows]
+    columns = [yearly(declared(table)[name]) for name in names if name in rows]
     return [replace(column, label=labels.get(column.name, column.label)) for column in columns]
 
 
-def _unit(column: Column, currency: str, size: float) -> tuple[float, str]:
-    divisor, unit = scaled_unit(column, currency, size)
-    return divisor, f"{unit} a year" if column.name in _YEARLY and "year" not in unit else unit
+def _telling_size(values: pd.Series, column: Column) -> float:
+    """The size to choose a unit by: small values should not all begin with "0."."""
+    sizes = values.abs()
+    least = max(sizes[sizes > 0].min(), sizes.max() / 50)
+    return float(max(least, min(sizes.max(), 1e6)) if "{currency}" in column.unit else least)
 
 
 def _last_place(values: FloatArray, most: int, whole: bool) -> int:
@@ -116,8 +121,11 @@ def _last_place(values: FloatArray, most: int, whole: bool) -> int:
     if not len(sizes):
         return 0 if not values.any() else math.floor(math.log10(abs(values).sum())) - 2
     of_total = math.floor(math.log10(abs(values).sum()))
-    of_row = math.floor(math.log10(np.median(sizes)))
+    of_row = math.floor(math.log10(sizes.mean()))
     place = max(min(of_total - 2, of_row - 1), of_total - 4)
+    if place <= 0:
+        # A third figure, where it is a decimal, keeps equal rows from being rounded apart.
+        place = min(place, max(of_row - 2, of_total - 3))
     return min(place, 0) if whole else place
 
 
@@ -125,9 +133,12 @@ def _fixed(steps: int, place: int) -> str:
     return f"{steps * 10.0**place:,.{max(-place, 0)}f}".replace("-", MINUS) if steps else "0"
 
 
-def _cell(value: float | None, column: Column) -> str:
+def _cell(value: float | None, column: Column, whole: bool = False) -> str:
     if value is None:
         return EMPTY
     if column.name == "payback_years":
         return years(value)
+    # As the totals of other tables are shown: 2,530 million beside 2,525 million looks like a slip.
+    if whole and abs(value) >= 1000:
+        return _fixed(round(value), 0)
     return number(value) if column.format == "number" else shown(value, column)

@@ -32,12 +32,15 @@ class View:
         self.has_costs = "npv" in self.sections
         self.has_budget = "in_budget" in self.sections
         self.has_fixed_pv = self.study["pv"]["capacity_kwp"] is not None
-        pays = self.sections.reindex(columns=["npv"])["npv"] > 0
+        # Not by its own NPV: a section that sends power to its neighbours may lose as they gain.
+        pays = self.sections.reindex(columns=["investment"])["investment"] > 0
         allowed = self.sections["in_budget"] if self.has_budget else self.sections["rank"].notna()
         self.paying = self.sections[pays]
         self.advised = self.sections[pays & allowed]
         self.network = _totals(self.sections)
         self.advice = _totals(self.advised)
+        # Such as a metro that is all in tunnel: the chapters on PV would be pages of zeros.
+        self.is_about_pv = self.network["pv_kwp"] > 0 or len(self.paying) > 0
         self.days = 365 + calendar.isleap(plan.summary["year"])
         costs = self.study["costs"]
         self.annuity = annuity_factor(costs["discount_rate"], costs["horizon_years"])
@@ -50,6 +53,17 @@ class View:
     def given(self, *keys: str) -> bool:
         """Whether the study sets any of these keys."""
         return any(key in self.plan.summary["provenance"]["given"] for key in keys)
+
+    @property
+    def has_choice(self) -> bool:
+        """Whether there is a question of where: if not, the whole network is one corridor."""
+        return self.has_budget or self.sections["rank"].nunique(dropna=False) > 1
+
+    @property
+    def assumes_traffic(self) -> bool:
+        """Whether any section's load is from the default count of trains."""
+        is_counted = (self.sections["load_source"] == "train count").any()
+        return is_counted and not self.given("demand.trains_per_day", "demand.trains_column")
 
     def say(self, value: Any, column: str) -> str:
         """A value in the unit of a column of `sections`, for a sentence."""
@@ -76,7 +90,7 @@ class View:
     def land(self) -> str:
         """How the PV that fits is bounded, to end a sentence."""
         if self.has_fixed_pv:
-            return "at the size that the study fixes"
+            return "at the study's fixed size"
         return f"on {percent(self.intensity)} of the usable length"
 
     @property

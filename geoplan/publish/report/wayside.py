@@ -1,5 +1,6 @@
 """Wayside storage on DC lines: the front of saving against cost, the voltage, and the sites."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -8,14 +9,16 @@ from geoplan.core.text import counted
 from geoplan.publish.formatting import number, percent
 from geoplan.publish.report import charts
 from geoplan.publish.report.blocks import Beside, Block, Chapter, Field, Picture, Table, sentences
+from geoplan.publish.report.locator import locator
 from geoplan.publish.report.tables import listed_count, plain_fields, summed_fields, text_field
-from geoplan.publish.report.view import View, kilometres
+from geoplan.publish.report.view import View
 
+_TITLE = "Wayside storage for braking energy"
 _MOST_ROWS = 14
-_APART = "These figures are apart from those for PV: the two are sized separately, and do not add."
+_APART = "They are sized apart from the PV, and are not in the figures above."
 _SCHEMES = {
     "chosen": "Chosen",
-    "most profit": "Most profitable",
+    "most profit": "Best before interest",
     "conventional": "Conventional rule",
     "given": "The study's own",
 }
@@ -28,39 +31,104 @@ _LABELS = {
 }
 
 
-def verdict(view: View) -> str:
-    """For the first page."""
-    runs = view.plan.summary.get("wayside", [])
-    if len(runs) <= 1:
-        return sentences(*(run["verdict"] for run in runs), _APART if runs else "")
+def sole_scheme(view: View) -> dict[str, Any] | None:
+    """The chosen scheme, where there is one line and its scheme has stores."""
     chosen = _chosen(view)
+    return dict(chosen.iloc[0]) if len(chosen) == 1 and chosen["stores"].iloc[0] else None
+
+
+def verdict(scheme: dict[str, Any]) -> str:
+    stores, saved = counted(scheme["stores"], "wayside store"), percent(scheme["saving"])
+    if scheme["npv"] > 0:
+        return f"Build {stores}, to save {saved} of the line's energy."
+    return f"{stores} would save {saved} of the line's energy, but would not pay."
+
+
+def summary(view: View, leading: bool = False) -> list[Chapter]:
+    """For the first page; `leading` where the stores are its answer."""
+    runs, chosen = _runs(view), _chosen(view)
+    if not runs:
+        return []
     if chosen.empty:
-        return f"None of the {len(runs):,} DC lines could be simulated; see the warnings."
-    paying = chosen[chosen["npv"] > 0]
-    if paying.empty:
-        return f"Supercapacitors pay on none of the {counted(len(chosen), 'DC line')} simulated."
-    return (
-        f"Supercapacitors pay on {len(paying):,} of {counted(len(chosen), 'DC line')}, where they "
-        f"cost {view.money(paying['cost'].sum())} and save "
-        f"{view.money(paying['annual_saving'].sum())} a year. {_APART}"
-    )
+        return [Chapter(_TITLE, "No DC line could be simulated; the warnings say why.", [])]
+    run = runs[chosen["run_id"].iloc[0]]
+    if leading:
+        return [Chapter(_TITLE, _of_one_line(view, run), [replace(_schemes(view, run), title="")])]
+    text = _of_one_line(view, run) if len(runs) == 1 else _of_all_lines(view)
+    return [Chapter(_TITLE, sentences(text, _APART if len(view.advised) else ""), [])]
 
 
 def chapter(view: View) -> Chapter | None:
-    runs = {run["run_id"]: run for run in view.plan.summary.get("wayside", [])}
-    chosen = _chosen(view)
+    runs, chosen = _runs(view), _chosen(view)
     if chosen.empty:
         return None
     run = runs[chosen["run_id"].iloc[0]]
-    finding = run["verdict"]
-    blocks: list[Block] = []
+    finding = _of_one_line(view, run)
+    blocks: list[Block] = [] if view.is_about_pv else [locator(view, [])]
     if len(runs) > 1:
         blocks += [_lines(view, chosen, runs), f"The best of them is shown below. {finding}"]
-        finding = verdict(view)
-    blocks += [Beside([_front(view, run), _voltage(view, run)]), _schemes(view, run)]
+        finding = _of_all_lines(view)
+    blocks.append(Beside([_front(view, run), _voltage(view, run)]))
+    if len(view.paying) or sole_scheme(view) is None:
+        blocks.append(_schemes(view, run))
+    else:
+        finding = _of_braking(view, run)
     if len(_of(view, "wayside", run)):
         blocks.append(Beside([_sites(view, run), _by_traffic(view, run)]))
-    return Chapter("Wayside storage for braking energy", finding, blocks)
+    return Chapter(_TITLE, finding, blocks)
+
+
+def _of_one_line(view: View, run: dict[str, Any]) -> str:
+    schemes = _of(view, "wayside_schemes", run)
+    chosen = schemes[schemes["kind"] == "chosen"].iloc[0]
+    best = schemes.loc[schemes["npv"].idxmax()]
+    opening = f"On {run['name']}, no store saves enough to be chosen."
+    if chosen["stores"]:
+        opening = (
+            f"On {run['name']}, the chosen scheme has supercapacitors in "
+            f"{counted(chosen['stores'], 'substation')}. They cost {view.money(chosen['cost'])} "
+            f"and save {percent(chosen['saving'])} of the energy, or "
+            f"{percent(chosen['saving_low'])} to "
+            f"{percent(chosen['saving_high'])} as the timetable shifts."
+        )
+    if chosen["npv"] > 0:
+        return f"{opening} They pay back in {view.say(chosen['payback_years'], 'payback_years')}."
+    if best["npv"] > 0:
+        return (
+            f"{opening} That does not pay, but {counted(best['stores'], 'store')} for "
+            f"{view.money(best['cost'])} would, in "
+            f"{view.say(best['payback_years'], 'payback_years')}."
+        )
+    life = number(view.study["wayside"]["life_years"])
+    return (
+        f"{opening} No scheme repays its cost, with interest, in the stores' life of {life} years."
+    )
+
+
+def _of_all_lines(view: View) -> str:
+    chosen = _chosen(view)
+    paying, lines = chosen[chosen["npv"] > 0], counted(len(chosen), "DC line")
+    if paying.empty:
+        return f"The chosen supercapacitors pay on none of the {lines} simulated."
+    return (
+        f"The chosen supercapacitors pay on {len(paying):,} of {lines}, where they cost "
+        f"{view.money(paying['cost'].sum())} and save "
+        f"{view.money(paying['annual_saving'].sum())} a year."
+    )
+
+
+def _of_braking(view: View, run: dict[str, Any]) -> str:
+    today = run["without_storage"]
+    return (
+        f"Today the substations supply {view.say(today['supplied_mwh'], 'load_mwh')} a year, and "
+        f"{view.say(today['cancelled_mwh'], 'load_mwh')} of braking energy is lost because no "
+        f"train is near enough to take it. The chosen stores cut that loss to "
+        f"{view.say(run['cancelled_mwh'], 'load_mwh')}."
+    )
+
+
+def _runs(view: View) -> dict[str, dict[str, Any]]:
+    return {run["run_id"]: run for run in view.plan.summary.get("wayside", [])}
 
 
 def _chosen(view: View) -> pd.DataFrame:
@@ -99,7 +167,7 @@ def _front(view: View, run: dict[str, Any]) -> Picture:
     chart.band(front["cost"], *spread, "Range over timetables", charts.PALE)
     chart.line(front["cost"], 100 * front["saving"], "Best found", charts.BLUE)
     marks = {
-        "uniform": ("Evenly placed", charts.GREY, False),
+        "uniform": ("Uniform", charts.GREY, False),
         "conventional": (_SCHEMES["conventional"], charts.RED, True),
         "given": (_SCHEMES["given"], charts.STORE, True),
         "chosen": (_SCHEMES["chosen"], charts.INK, False),
@@ -117,15 +185,16 @@ def _front(view: View, run: dict[str, Any]) -> Picture:
 def _voltage(view: View, run: dict[str, Any]) -> Picture:
     rows = _of(view, "wayside_voltage", run).sort_values("place_km")
     chart, place_km = charts.Chart(), rows["place_km"]
-    chart.band(place_km, rows["lowest_before_v"], rows["highest_before_v"], "Today", charts.PALE)
+    chart.band(
+        place_km, rows["lowest_before_v"], rows["highest_before_v"], "Range today", charts.PALE
+    )
     chart.line(place_km, rows["highest_v"], "With the stores", charts.BLUE, linewidth=1.1)
     chart.line(place_km, rows["lowest_v"], "", charts.BLUE, linewidth=1.1)
-    chart.level(run["circuit"]["braking_fade_v"], "Braking fades above", charts.RED)
+    chart.level(run["circuit"]["braking_fade_v"], "Braking fades", charts.RED)
     if run["circuit"]["traction_fade_v"]:
-        chart.level(run["circuit"]["traction_fade_v"], "Traction fades below", charts.INK)
+        chart.level(run["circuit"]["traction_fade_v"], "Traction fades", charts.INK)
     chart.axes.set_xlim(0, run["length_km"])
-    along = f"km along the line, of {kilometres(run['length_km'])}"
-    return chart.picture("Lowest and highest voltage at the trains", "V", along)
+    return chart.picture("Lowest and highest voltage at the trains", "V", "Along the line (km)")
 
 
 def _schemes(view: View, run: dict[str, Any]) -> Table:
@@ -140,9 +209,7 @@ def _schemes(view: View, run: dict[str, Any]) -> Table:
             *plain_fields(rows, "wayside_schemes", names, view.currency, _LABELS),
         ],
         f"The chosen scheme gives energy saved a weight of {percent(settings['weight'])} against "
-        f"cost (Wang et al. 2014). Stores last {number(settings['life_years'])} years, and cost "
-        f"{view.price(settings['cost_per_kwh'], 'kWh')} and "
-        f"{view.price(settings['cost_per_kw'], 'kW')}.",
+        "cost (Wang et al. 2014). Payback is before interest; net present value (NPV) is after it.",
         stressed=0,
     )
 
