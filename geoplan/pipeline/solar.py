@@ -12,7 +12,7 @@ from geoplan.core.network import Network
 from geoplan.core.notes import Notes
 from geoplan.core.pv import SectionPv
 from geoplan.core.text import first_few
-from geoplan.pipeline.sunshine import Places, read_sunshine, span
+from geoplan.pipeline.sunshine import read_sunshine, span
 from geoplan.readers.netcdf import times_of
 from geoplan.readers.pv_profile import read_profile
 from geoplan.readers.sun_files import open_sun_files
@@ -20,6 +20,7 @@ from geoplan.readers.vectors import Kind, Source, read_vectors
 from geoplan.readers.years import natural_year, onto_year
 from geoplan.solar import profiles, roofs
 from geoplan.solar.layouts import Room, assets, bearing_shares
+from geoplan.solar.places import Places
 from geoplan.solar.records import filled
 from geoplan.solar.site import Site, section_pv
 from geoplan.study import Study
@@ -54,8 +55,19 @@ def read_sites(study: Study, network: Network, year: int, notes: Notes) -> list[
     rooms = _rooms(study, sections, places, notes)
     if profile is None:
         _report_model(study, rooms, notes)
-    each = zip(longitude, latitude, sun.ghi_kwh_m2, sun.air_c, rooms, sun.weather, strict=True)
-    return [Site(year, *values, profile) for values in each]
+    return [
+        Site(
+            year=year,
+            longitude=float(longitude[at]),
+            latitude=float(latitude[at]),
+            ghi_kwh_m2=sun.ghi_kwh_m2[at],
+            air_c=sun.air_c[at],
+            room=room,
+            weather=sun.weather[at],
+            profile_kw_per_kwp=profile,
+        )
+        for at, room in enumerate(rooms)
+    ]
 
 
 def pv_output(study: Study, sites: Sequence[Site]) -> list[SectionPv]:
@@ -72,8 +84,14 @@ def _rooms(study: Study, sections: pd.DataFrame, places: Places, notes: Notes) -
     else:
         if (roof := pv.station_roof).polygons:
             source = Source(
-                *(roof.polygons, "station roofs", (Kind.POLYGON,), study.tables),
-                *(roof.layer, "pv.station_roof.layer", roof.crs, "pv.station_roof.crs"),
+                roof.polygons,
+                "station roofs",
+                (Kind.POLYGON,),
+                study.tables,
+                layer=roof.layer,
+                layer_key="pv.station_roof.layer",
+                crs=roof.crs,
+                crs_key="pv.station_roof.crs",
                 fallback_crs=study.network.crs,
                 osm_key="building",
             )

@@ -1,7 +1,7 @@
 """The values of a grid at points along the lines, read window by window."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from affine import Affine
@@ -82,6 +82,17 @@ def sample(grid: Grid, points: Samples) -> Sampled:
             values[at[short]] = window[:, *known[nearest[short]].T].T
             gap_km[at[short]] = cells[short] * cell_km
     return Sampled(values, gap_km)
+
+
+def without_zeros(grid: Grid) -> Grid:
+    """No place is dark all year: such a value is a gap that the file did not declare."""
+
+    def read(rows: slice, columns: slice) -> FloatArray:
+        values = grid.read(rows, columns)
+        gap = (values < 0).any(axis=0) | (values == 0).all(axis=0) | (values > 1e30).any(axis=0)
+        return np.where(gap, np.nan, values)
+
+    return replace(grid, read=read)
 
 
 def mosaic(tiles: list[Sampled]) -> Sampled:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+import h5py
+import netCDF4
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -20,7 +22,7 @@ from geoplan.readers.grids import Grid, from_centres
 
 # Each quantity's names, in lower case. "beam" is the direct irradiance on level ground.
 _NAMES = {
-    "ghi": "ssrd sis influx ghi rsds swgdn allsky_sfc_sw_dwn msdwswrf avg_sdswrf",
+    "ghi": "ssrd sis influx ghi rsds swgdn allsky_sfc_sw_dwn msdwswrf avg_sdswrf band1",
     "beam": "fdir sid influx_direct msdrswrf avg_sdirswrf",
     "dhi": "influx_diffuse dhi rsdsdiff",
     "air_c": "t2m 2t temperature tas temp_air",
@@ -32,6 +34,8 @@ _STANDARD_GHI = "surface_downwelling_shortwave_flux_in_air"
 # ERA5 and its first release fill each other's gaps along `expver`.
 _AVERAGED = {"expver", "number"}
 _ERA5_CELL_DEG = 0.25
+# Half-hours for a hundred years.
+_MAX_AXIS = 2_000_000
 _BLOCK_VALUES = 8_000_000
 
 
@@ -88,6 +92,8 @@ def reading(name: str) -> Iterator[None]:
 @contextmanager
 def open_netcdf(path: Path) -> Iterator[Cube]:
     with reading(path.name):
+        _refuse_links(path)
+        _refuse_huge_axes(path)
         file = xr.open_dataset(path, engine="netcdf4", cache=False, decode_timedelta=False)
     with file:
         with reading(path.name):
@@ -129,6 +135,34 @@ def blocks(piece: xr.DataArray, rows: slice, columns: slice) -> Iterator[xr.Data
         if extra := _AVERAGED.intersection(block.dims):
             block = block.mean(sorted(extra))
         yield block.transpose("time", "y", "x")
+
+
+def _refuse_links(path: Path) -> None:
+    """NetCDF-4 is HDF5, in which a variable can stand for the content of any other file."""
+    if not h5py.is_hdf5(path):
+        return
+    with h5py.File(path, locking=False) as file:
+
+        def leads_out(name: str, link: object) -> bool | None:
+            if not isinstance(link, h5py.HardLink):
+                return True
+            item = file[name]
+            return (
+                isinstance(item, h5py.Dataset) and bool(item.external or item.is_virtual)
+            ) or None
+
+        if file.visititems_links(leads_out):
+            raise InputError(f"{path.name} refers to other files.\nSave it with its data inside.")
+
+
+def _refuse_huge_axes(path: Path) -> None:
+    with netCDF4.Dataset(path) as file:
+        for name, axis in file.dimensions.items():
+            if len(axis) > _MAX_AXIS:
+                raise InputError(
+                    f"{path.name} has {len(axis):,} steps of {name!r}; the limit is {_MAX_AXIS:,}."
+                    "\nCut it to the year and the area of the study."
+                )
 
 
 def _cube(name: str, file: xr.Dataset) -> Cube:

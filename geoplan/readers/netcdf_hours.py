@@ -49,6 +49,7 @@ def cube_record(
 ) -> Record:
     """A place for each section; but a file of one cell is one place, like a weather station."""
     width = len(cube.longitude)
+    cells: IntArray
     if width * len(cube.latitude) == 1:
         cells, weights = np.zeros(1, np.intp), sparse.csr_array(np.ones((1, 1)))
     else:
@@ -159,7 +160,10 @@ def _to_instant(light: xr.DataArray) -> pd.Timedelta:
         # atlite stamps the mean of two half-hourly images with the first.
         return _HOUR / 4
     name = str(light.name).lower()
-    return -_HOUR / 2 if name in _HOUR_ENDING else _HOUR / 2 * name.startswith("allsky")
+    if name in _HOUR_ENDING:
+        return -_HOUR / 2
+    # NASA POWER stamps the start of the hour. The rest are snapshots, or stamp its middle.
+    return _HOUR / 2 if name.startswith("allsky") else pd.Timedelta(0)
 
 
 def _named(values: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:

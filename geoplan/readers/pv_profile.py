@@ -5,7 +5,6 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from pvlib import iotools
 
@@ -27,10 +26,10 @@ _OUTPUT = (
     r"\bpv|solar|output|generation|yield|ertrag|erzeugung|produ[ck]|capacity factor|发电|光伏",
     r"power|leistung|puissance|energ|\b[km]?wh?\b|功率",
 )
-_NOT_OUTPUT = r"irradia|temper|wind|/ ?m|load|consum|verbrauch|^[gh]\(|^gb|^gd|^gr|t2m|ws10m"
+_NOT_OUTPUT = r"irradia|temper|wind|/ ?m\^?[²2]|\bload|consum|verbrauch|^g[bdr]?\(|t2m|ws10m"
 _UNIT = re.compile(r"(?<![a-z])([km]?)w(h?)(?![a-z])(?:\s*(?:/|per)\s*([km]?)w)?")
 _KILO = {"": 1e-3, "k": 1.0, "m": 1e3}
-_SIZE = re.compile(r'(?i)(?:nominal power.*?\(kwp\)|dc system size \(kw\)|capacity")\W*(\d[\d.,]*)')
+_SIZE = re.compile(r'(?i)(?:nominal power.*?kwp\)|dc system size \(kw\)|capacity"?:)\W*(\d[\d.,]*)')
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,10 @@ def read_profile(path: Path, column: str | None, settings: TableSettings, notes:
     data = read_bytes(path, MAX_TABLE_BYTES)
     if re.match(rb"\W{0,8}{[\s\0]*\"", data[:200]):
         return _pvgis_json(decode(data, path.name, notes), path.name)
-    table = read_table(path, settings, notes, expect=("time", "hour"))
+    of_table = Notes()
+    table = read_table(path, settings, of_table, expect=("time", "hour"))
+    # What PVGIS writes below its table is a legend, and no loss.
+    notes.extend(Notes() if table.find("H_sun") else of_table)
     times, used, typical = _times(table, notes)
     column = table.require(column) if column else _output_column(table, used)
     values = pd.Series(table.numbers(column), index=times)
@@ -102,18 +104,23 @@ def _times(table: Table, notes: Notes) -> tuple[pd.DatetimeIndex, list[str], boo
         year = 2001 if len(table.cells) == 8760 else 2004
         return pd.date_range(f"{year}-01-01", periods=len(table.cells), freq="h"), stamped, True
     times = table.times(dated[0], *[column for column in stamped if column not in dated][:1])
-    # PVGIS and Renewables.ninja write UTC, and do not say so in the stamps.
-    pvgis = re.fullmatch(r"\d{8}:\d{4}", first[dated[0]])
-    ninja = plain(dated[0]) == "time" and table.find("local_time")
-    if times.tz is None and (pvgis or ninja or re.search("(?i)utc|gmt", dated[0])):
-        offset = re.search(r"(?i)(?:utc|gmt)\s*([+-]\d\d?)(?::(\d\d))?", dated[0])
-        hours = (
-            np.copysign(abs(int(offset[1])) + int(offset[2] or 0) / 60, int(offset[1]))
-            if offset
-            else 0
-        )
-        times = (times - hours * _HOUR).tz_localize("UTC")
-    return times, stamped, False
+    if "hour" in parts and parts["hour"] not in stamped and times.is_normalized:
+        hours = table.numbers(parts["hour"])
+        if not ((hours >= 0) & (hours <= 25)).all():
+            raise InputError(f"{table.name} has impossible hours.\nNumber them from 0 or from 1.")
+        times += pd.to_timedelta(hours - hours.min(), unit="h")
+        stamped.append(parts["hour"])
+    return times if times.tz else _zoned(times, table, dated[0]), stamped, False
+
+
+def _zoned(times: pd.DatetimeIndex, table: Table, column: str) -> pd.DatetimeIndex:
+    """In UTC if the header names a zone, or the source is known to write UTC."""
+    if zone := re.search(r"(?i)(?:utc|gmt)\s*(?:([+-])(\d\d?):?(\d\d)?)?", column):
+        offset = (int(zone[2] or 0) + int(zone[3] or 0) / 60) * _HOUR
+        return (times + offset if zone[1] == "-" else times - offset).tz_localize("UTC")
+    pvgis = re.fullmatch(r"\d{8}:\d{4}", table.cells[column].iloc[0])
+    renewables_ninja = plain(column) == "time" and table.find("local_time")
+    return times.tz_localize("UTC") if pvgis or renewables_ninja else times
 
 
 def _is_stamp(cell: str) -> bool:
@@ -161,7 +168,5 @@ def _unit(column: str, step: pd.Timedelta) -> tuple[float | None, float | None]:
         return 0.01 if "%" in words else 1.0, 1.0
     if not (unit := _UNIT.search(words)):
         return None, None
-    per_size = unit[3] if unit[3] is not None else "k" if "kwp" in words else None
-    return _KILO[unit[1]] * (_HOUR / step if unit[2] else 1), None if per_size is None else _KILO[
-        per_size
-    ]
+    kw = _KILO[unit[1]] * (_HOUR / step if unit[2] else 1)
+    return kw, None if unit[3] is None else _KILO[unit[3]]

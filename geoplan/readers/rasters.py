@@ -28,6 +28,7 @@ from geoplan.readers.vectors.crs import parse_crs
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _GDAL_CACHE_BYTES = 64 * 2**20
 # The other layers of the Global Solar Atlas and of PVGIS, whose values can pass for irradiation.
+_GHI = r"(?<![a-z])(ghi|global horizontal)(?![a-z])"
 _YIELD = "PV yield (PVOUT, in kWh/kWp)"
 _OTHER_QUANTITIES = {
     r"kwp|pv out|pv ?yield|photovoltaic power potential": _YIELD,
@@ -126,12 +127,12 @@ def _crs(raster: Any, name: str, asked: str | None, notes: Notes) -> CRS:
     )
 
 
-def other_quantity(text: str) -> str | None:
+def _other_quantity(text: str) -> str | None:
     """What a name, unit or description speaks of, if that is not global horizontal irradiation."""
     words = re.sub(r"[^a-z0-9]+", " ", text.lower())
     if "pvout" in words:
         return _YIELD
-    if re.search(r"(?<![a-z])(ghi|global horizontal)(?![a-z])", words):
+    if re.search(_GHI, words):
         return None
     for pattern, quantity in _OTHER_QUANTITIES.items():
         if re.search(f"(?<![a-z])({pattern})(?![a-z])", words):
@@ -141,7 +142,9 @@ def other_quantity(text: str) -> str | None:
 
 def require_irradiation(grid: Grid) -> None:
     for where, text in (("unit", grid.unit), ("name", grid.name), ("tags", grid.labels)):
-        if quantity := other_quantity(text):
+        quantity = _other_quantity(text)
+        # Tags may tell of a whole family of layers.
+        if quantity == _YIELD or (quantity and not re.search(_GHI, grid.name.lower())):
             raise InputError(
                 f"{grid.name} holds {quantity}, to judge by its {where}, and not global horizontal "
                 "irradiance.\nGive the GHI layer of the same source, or leave solar.irradiance out "

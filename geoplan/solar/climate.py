@@ -18,7 +18,7 @@ CREDIT = (
     "al. 2017) through gsee-climate-data (Pfenninger and Staffell 2016)."
 )
 # Against the Global Solar Atlas: `make validate` measures it, and a test holds it to that.
-USUAL_ERROR, RARE_ERROR = 0.043, 0.09
+USUAL_ERROR, RARE_ERROR = 0.044, 0.094
 
 _COAST_KM = 300
 # The clearness of a month with no cloud.

@@ -33,14 +33,15 @@ class Sky:
 
 
 def sky_of(weather: Weather) -> Sky:
-    """Where the weather has only global irradiance, the Erbs model splits it."""
+    """Where the weather has only global irradiance, the model of Louche et al. 1991 splits it."""
     sun = sun_at(weather.longitude, weather.latitude, weather.year, weather.minute)
     lit = (weather.ghi_w_m2 > 0) & (sun.up > 0)
     zenith_deg, azimuth_deg = sun.angles_deg(lit)
     ghi, dni_extra = weather.ghi_w_m2[lit], sun.normal_w_m2[lit]
     if weather.dni_w_m2 is None or weather.dhi_w_m2 is None:
-        parts = irradiance.erbs_driesse(ghi, zenith_deg, dni_extra=dni_extra)
-        dni, dhi = parts["dni"], parts["dhi"]
+        parts = irradiance.louche(ghi, zenith_deg, np.flatnonzero(lit) // 24 + 1)
+        # Its polynomial turns negative for more light than the sun can give.
+        dni, dhi = np.maximum(parts["dni"], 0), np.minimum(parts["dhi"], ghi)
     else:
         dni, dhi = weather.dni_w_m2[lit], weather.dhi_w_m2[lit]
     # Perez's model has no sky for a diffuse irradiance of exactly 0.
@@ -64,18 +65,20 @@ def on_rows(sky: Sky, plane: Plane) -> tuple[FloatArray, FloatArray]:
     shaded = shading.shaded_fraction1d(
         *sun, azimuth - 90, tilt, collector_width=coverage, pitch=1.0
     )
-    direct = (sky.dni * cosine + parts["poa_circumsolar"]) * (1 - shaded)
     dome, horizon, ground = _views(tilt, coverage)
-    scattered = dome * parts["poa_isotropic"] + horizon * parts["poa_horizon"]
-    scattered = np.maximum(scattered + ground * ALBEDO * sky.ghi, 0)
+    beam = sky.dni * cosine * (1 - shaded)
+    diffuse = parts["poa_circumsolar"] * (1 - shaded) + dome * parts["poa_isotropic"]
+    diffuse = np.maximum(diffuse + horizon * parts["poa_horizon"] + ground * ALBEDO * sky.ghi, 0)
     beam_passed, diffuse_passed = _glass()
-    passed = direct * beam_passed[np.rint(cosine * 1000).astype(np.intp)]
-    return direct + scattered, passed + scattered * diffuse_passed
+    passed = beam * beam_passed[np.rint(cosine * 1000).astype(np.intp)] + diffuse * diffuse_passed
+    return beam + diffuse, passed
 
 
 @lru_cache(maxsize=64)
 def _views(tilt_deg: float, coverage: float) -> tuple[float, float, float]:
     """What a row sees of the dome and horizon that a lone plane sees, and of sunlit ground."""
+    if tilt_deg < 0.01:
+        return 1.0, 1.0, 0.0
     tilt, band = np.radians([tilt_deg, _HORIZON_BAND_DEG])
     dome = vf_row_sky_2d_integ(tilt_deg, coverage) / ((1 + np.cos(tilt)) / 2)
     horizon = min(1.0, np.sin(band) / (coverage * np.sin(tilt + band)))

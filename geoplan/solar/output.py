@@ -15,8 +15,8 @@ from geoplan.study.solar import PvSettings
 POWER_PER_K = -0.0037
 INVERTER_EFFICIENCY = 0.96
 OPEN_RACK = temperature.TEMPERATURE_MODEL_PARAMETERS["sapm"]["open_rack_glass_polymer"]
-# Where the weather has no wind; at a height of 10 m.
-WIND_M_S = 2.0
+# Where the weather has no wind: about the mean by day over land, at a height of 10 m.
+WIND_M_S = 3.0
 
 _OBRYCKI_NOCT_C, _OBRYCKI_POWER_PER_K = 45.0, -0.005
 

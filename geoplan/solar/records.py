@@ -15,7 +15,7 @@ from geoplan.solar.sun import month_of_day, solar_days, sun_at
 from geoplan.solar.synthetic import air_temperature_c
 
 # Morning fog, afternoon storms and hills move the middle of the day's light by less than this.
-CLEAR_SHIFT_MIN = 23
+_CLEAR_SHIFT_MIN = 23
 _SHIFT_STEP_MIN = 15
 _MAX_GAP_SHARE = 0.1
 _POSSIBLE = {
@@ -48,8 +48,11 @@ def on_the_suns_clock(record: Record, notes: Notes) -> Record:
         key: frame.where((frame >= _POSSIBLE[key][0]) & (frame <= _POSSIBLE[key][1]))
         for key, frame in record.values.items()
     }
-    late_min = minutes_late(values["ghi"].iloc[:, 0], record.longitude[0])
-    if abs(late_min) >= CLEAR_SHIFT_MIN:
+    light = values["ghi"].iloc[:, 0]
+    if not light.sum() and "dhi" in values:
+        light = values["dhi"].iloc[:, 0]
+    late_min = minutes_late(light, record.longitude[0])
+    if abs(late_min) >= _CLEAR_SHIFT_MIN:
         shift_min = _SHIFT_STEP_MIN * round(late_min / _SHIFT_STEP_MIN)
         values = {key: frame.shift(-shift_min, freq="min") for key, frame in values.items()}
         notes.warn(
@@ -62,7 +65,7 @@ def on_the_suns_clock(record: Record, notes: Notes) -> Record:
 def minute_of_hour(record: Record) -> int:
     """The minute that the mean of a clock hour's values stands for."""
     times = record.values["ghi"].index
-    return round(np.mean(np.asarray(times.minute + times.second / 60)))
+    return min(round(float(np.mean(np.asarray(times.minute + times.second / 60)))), 59)
 
 
 def filled(values: FloatArray, name: str, what: str, notes: Notes) -> FloatArray:
@@ -95,6 +98,11 @@ def weather_at(
     name, year = record.name, int(record.values["ghi"].index[0].year)
     longitude, latitude = float(record.longitude[place]), float(record.latitude[place])
     hours = {key: frame.iloc[:, place].to_numpy(np.float32) for key, frame in record.values.items()}
+    up = sun_at(longitude, latitude, year, minute).up
+    if not np.nansum(hours["ghi"]) and hours.keys() >= {"dni", "dhi"}:
+        # EnergyPlus does not use the global irradiance, so some EPW files leave it out.
+        notes.warn(f"{name} has no global irradiance; its direct and diffuse were added up.")
+        hours["ghi"] = hours["dni"] * np.maximum(up, 0) + hours["dhi"]
     ghi = np.maximum(filled(hours.pop("ghi"), name, "irradiance", notes), 0)
     whole = {
         key: np.maximum(filled(values, name, key, Notes()), -np.inf if key == "air_c" else 0)
@@ -104,7 +112,6 @@ def weather_at(
     if "air_c" not in whole:
         notes.warn(f"{name} has no air temperature, which was estimated from monthly means.")
         whole["air_c"] = air_temperature_c(monthly_air_c, ghi, longitude, year).astype(np.float32)
-    up = sun_at(longitude, latitude, year, minute).up
     dni, dhi = _beam_and_diffuse(ghi, whole.get("dni"), whole.get("dhi"), up)
     if dni is None and hours.keys() & {"dni", "dhi"}:
         notes.warn(

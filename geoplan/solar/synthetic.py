@@ -17,7 +17,7 @@ from geoplan.solar.sun import month_of_day, solar_days, sun_at
 
 # Each field's waves, the distance at which its correlation falls to 1/e, and its correlation from
 # one step to the next.
-_FIELDS = {"days": (128, 600.0, 0.3), "hours": (24, 60.0, 0.54)}
+_FIELDS = {"days": (128, 600.0, 0.3), "hours": (24, 60.0, 0.4)}
 _MAX_HOURLY_CLEARNESS = 0.88
 
 
@@ -32,8 +32,7 @@ def synthetic_weather(
     """A year whose months have these totals of irradiation and these mean temperatures."""
     sun = sun_at(longitude, latitude, year)
     top_w_m2, day, month = sun.horizontal_w_m2, solar_days(longitude, year), month_of_day(year)
-    top_wh_m2 = np.bincount(day, top_w_m2)
-    monthly = np.minimum(_ratio(1000 * ghi_kwh_m2, np.bincount(month, top_wh_m2)), 0.85)
+    monthly = np.minimum(_scale(top_w_m2, month[day], 1000 * ghi_kwh_m2), 0.85)
     sunniness = _field("days", longitude, latitude, len(month), seed)
     daily = daily_clearness(monthly[month], _rank_in_month(sunniness, month))
 
@@ -41,9 +40,10 @@ def synthetic_weather(
     clouds = _field("hours", longitude, latitude, len(day), seed)
     ghi = np.zeros(len(day))
     ghi[lit] = top_w_m2[lit] * _hourly_clearness(daily, day[lit], sun.up[lit], clouds[lit])
-    ghi *= _ratio(daily * top_wh_m2, np.bincount(day, ghi))[day]
-    ghi *= _ratio(1000 * ghi_kwh_m2, np.bincount(month[day], ghi))[month[day]]
-    # Twilight in the polar night has no hour of sun to fall in; the year's total still holds.
+    ghi *= _scale(ghi, day, daily * np.bincount(day, top_w_m2))[day]
+    ghi *= _scale(ghi, month[day], 1000 * ghi_kwh_m2)[month[day]]
+    # A month on the edge of the polar night has few hours of sun; the year's total still holds.
+    ghi = np.minimum(ghi, 0.95 * top_w_m2)
     ghi *= 1000 * ghi_kwh_m2.sum() / ghi.sum()
     return Weather(longitude, latitude, year, ghi, air_temperature_c(air_c, ghi, longitude, year))
 
@@ -58,7 +58,8 @@ def daily_clearness(mean: FloatArray, quantile: FloatArray) -> FloatArray:
     means, slopes = _slope_of_mean()
     slope = np.interp((mean - darkest) / (clearest - darkest), means, slopes)
     slope = np.where(np.abs(slope) < 1e-6, 1e-6, slope)
-    return darkest + (clearest - darkest) * np.log1p(quantile * np.expm1(slope)) / slope
+    share = np.log1p(quantile * np.expm1(slope)) / slope
+    return np.asarray(darkest + (clearest - darkest) * share)
 
 
 @cache
@@ -87,7 +88,7 @@ def _hourly_clearness(
     spread_overhead = 0.14 * np.exp(-20 * (daily - 0.35) ** 2)
     widening = 3 * (daily - 0.45) ** 2 + 16 * daily**5
     spread = spread_overhead[day] * np.exp(widening[day] * (1 - sin_height))
-    return np.clip(mean + spread * noise, 0.01, _MAX_HOURLY_CLEARNESS)
+    return np.asarray(np.clip(mean + spread * noise, 0.01, _MAX_HOURLY_CLEARNESS))
 
 
 def air_temperature_c(
@@ -124,5 +125,7 @@ def _waves(name: str, steps: int, seed: int) -> tuple[FloatArray, FloatArray]:
     return wave_per_km, np.ascontiguousarray(series.T, dtype=np.float32)
 
 
-def _ratio(wanted: FloatArray, present: FloatArray) -> FloatArray:
-    return np.asarray(np.divide(wanted, present, out=np.zeros(len(wanted)), where=present > 0))
+def _scale(values: FloatArray, group: IntArray, wanted: FloatArray) -> FloatArray:
+    """For each group of values, the factor that gives its wanted sum; 0 where there is none."""
+    sums = np.bincount(group, values)
+    return np.asarray(np.divide(wanted, sums, out=np.zeros(len(wanted)), where=sums > 0))

@@ -1,0 +1,71 @@
+"""Long-term means of irradiation and temperature along the sections, from grids."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from geoplan.core.arrays import FloatArray
+from geoplan.core.errors import InputError
+from geoplan.core.notes import Notes
+from geoplan.core.text import first_few
+from geoplan.readers.grids import Grid, Sampled, mosaic, require_cover, sample, without_zeros
+from geoplan.readers.sun_files import open_sun_files
+from geoplan.solar import units
+from geoplan.solar.places import Places
+from geoplan.study.solar import SolarSettings
+
+
+def irradiation_kwh_m2(
+    grids: Sequence[Grid], asked_unit: str | None, places: Places, notes: Notes
+) -> FloatArray:
+    """Each section's one annual total, or its twelve monthly ones."""
+    tiles = []
+    for grid in grids:
+        tile = sample(without_zeros(grid), places.points)
+        weights = places.points.length_km * np.isfinite(tile.gap_km)
+        if weights.any():
+            means = np.average(np.nan_to_num(tile.values), axis=0, weights=weights)
+            bounds = places.bounds(weights)
+            unit = units.choose_unit(grid.name, means, asked_unit, grid.unit, bounds, notes)
+            factors = units.kwh_m2_per_value(unit, len(means))
+            if len(means) == 12:
+                units.require_seasons(grid.name, means * factors, bounds)
+            tile = replace(tile, values=tile.values * factors)
+            period = "monthly" if len(means) == 12 else "annual"
+            notes.found(f"{grid.name}: {period} irradiation in {unit}, in {grid.crs.name}.")
+        tiles.append(tile)
+    totals = _covering(grids, tiles, places, notes)
+    units.require_no_outliers(_grid_names(grids), totals.sum(axis=1), places.points)
+    return places.by_section(totals)
+
+
+def monthly_air_c(solar: SolarSettings, places: Places, notes: Notes) -> FloatArray:
+    values = places.climate.air_c[:, None]
+    if isinstance(solar.temperature, float):
+        values = np.full_like(values, solar.temperature)
+    elif solar.temperature:
+        with open_sun_files(solar.temperature, solar, notes, temperature=True) as files:
+            if files.records:
+                raise InputError(f"{files.records[0].name} is hourly.\nGive it as solar.weather.")
+            tiles = [sample(grid, places.points) for grid in files.grids]
+            values = _covering(files.grids, tiles, places, notes)
+        usual_c = places.climate.air_c
+        values = units.in_celsius(_grid_names(files.grids), values, usual_c, notes)
+    if values.shape[1] == 1:
+        values = values + places.climate.season_c
+    return places.by_section(values)
+
+
+def _covering(
+    grids: Sequence[Grid], tiles: list[Sampled], places: Places, notes: Notes
+) -> FloatArray:
+    if len({grid.shape[0] for grid in grids}) > 1:
+        raise InputError(f"{_grid_names(grids)} mixes annual and monthly means.\nGive one kind.")
+    whole = mosaic(tiles)
+    require_cover(_grid_names(grids), whole.gap_km, places.points, notes)
+    return whole.values
+
+
+def _grid_names(grids: Sequence[Grid]) -> str:
+    return grids[0].name if len(grids) == 1 else f"The set of {first_few([g.name for g in grids])}"
