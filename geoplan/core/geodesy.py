@@ -57,12 +57,29 @@ def segments(geometries: Any) -> tuple[FloatArray, FloatArray, IntArray]:
 
 
 def between(start: FloatArray, end: FloatArray, share: FloatArray) -> FloatArray:
-    """The points that lie this share of the way from `start` to `end`."""
-    step = end - start
-    step[:, 0] = wrapped(step[:, 0])
-    points: FloatArray = start + share[:, None] * step
+    """The points that lie this share of the length from `start` to `end`."""
+    step, first, last = _step(start, end)
+    root = np.sqrt(np.maximum(first**2 + share * (last**2 - first**2), 0))
+    points: FloatArray = start + (share * (first + last) / (first + root))[:, None] * step
     points[:, 0] = wrapped(points[:, 0])
     return points
+
+
+def share_of_length(start: FloatArray, end: FloatArray, on_map: FloatArray) -> FloatArray:
+    """The share of the length that lies behind, at this share of the way on the map."""
+    _, first, last = _step(start, end)
+    return on_map * (2 * first + on_map * (last - first)) / (first + last)
+
+
+def _step(start: FloatArray, end: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The step in degrees, and the ground that it would cover at the scale of either end."""
+    step = end - start
+    step[:, 0] = wrapped(step[:, 0])
+    first, last = (
+        np.hypot(step[:, 0] * np.cos(np.radians(points[:, 1])), step[:, 1]) + 1e-15
+        for points in (start, end)
+    )
+    return step, first, last
 
 
 def wrapped(longitude: FloatArray) -> FloatArray:

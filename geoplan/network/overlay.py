@@ -31,8 +31,10 @@ def crossings(routes: Paths, polygons: Any) -> FloatArray:
     with np.errstate(divide="ignore", invalid="ignore"):
         share = _cross(offset, edge) / _cross(step, edge)
         on_edge = np.abs(_cross(offset, step) / _cross(step, edge) - 0.5) <= 0.5 + 1e-9
-        places = start_m[piece] + share * (end_m - start_m)[piece]
-    return np.asarray(places[on_edge & (np.abs(share - 0.5) <= 0.5 + 1e-9)])
+    crosses = on_edge & (np.abs(share - 0.5) <= 0.5 + 1e-9)
+    piece = piece[crosses]
+    share = geodesy.share_of_length(start[piece], end[piece], share[crosses])
+    return start_m[piece] + share * (end_m - start_m)[piece]
 
 
 def _cross(a: FloatArray, b: FloatArray) -> FloatArray:

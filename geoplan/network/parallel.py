@@ -107,6 +107,8 @@ def _cells(tracks: Paths, parallel_m: float) -> tuple[FloatArray, FloatArray, In
     if parallel_m:
         near = _neighbours(tracks.space_at((start_m + end_m) / 2), long_m + 2 * parallel_m)
         crowded[near[(near[:, 1] > near[:, 0] + 1) | (np.diff(track[near])[:, 0] != 0)]] = True
+        # So is the cell in which a track turns back.
+        crowded[near[near[:, 1] == near[:, 0] + 2, 0] + 1] = True
     start_m, end_m, whole = divide(start_m, end_m, np.where(crowded, short_m, np.inf))
     return start_m, end_m, track[whole], crowded[whole]
 
@@ -141,9 +143,12 @@ def _pairs(
     system = tracks.traits_at(middle_m)[:, SYSTEM]
 
     def beside(host: IntArray, cell: IntArray) -> tuple[FloatArray | IntArray, ...]:
-        other = (track[host] != track[cell]) | (middle_m[cell] - middle_m[host] > 4 * parallel_m)
-        host, cell = host[other], cell[other]
-        offset, cosine = space[cell] - space[host], dot(heading[cell], heading[host])
+        cosine = dot(heading[cell], heading[host])
+        # A cell is not beside those that it follows, unless the track has turned back.
+        follows = (track[host] == track[cell]) & (middle_m[cell] - middle_m[host] <= 4 * parallel_m)
+        other = ~follows | (cosine < 0)
+        host, cell, cosine = host[other], cell[other], cosine[other]
+        offset = space[cell] - space[host]
         along_m = dot(offset, heading[host])
         apart_m = np.sqrt(np.maximum(dot(offset, offset) - along_m**2, 0)).round(1)
         rivals = (system[cell] != system[host]) & (np.minimum(system[cell], system[host]) >= 0)

@@ -83,7 +83,10 @@ class Paths:
         longitude = self.points[:, 0]
         at = self.segments[np.abs(np.diff(longitude))[self.segments] > 180]
         before, after = 180 - np.abs(longitude[at]), 180 - np.abs(longitude[at + 1])
-        return self.at_m[at] + before / (before + after) * (self.at_m[at + 1] - self.at_m[at])
+        share = geodesy.share_of_length(
+            self.points[at], self.points[at + 1], before / (before + after)
+        )
+        return self.at_m[at] + share * (self.at_m[at + 1] - self.at_m[at])
 
     def lines(self, start_m: FloatArray, end_m: FloatArray) -> NDArray[np.object_]:
         """A LineString for each stretch. None may cross the antimeridian."""

@@ -17,10 +17,10 @@ from geoplan.core.text import plain
 from geoplan.readers.vectors.features import Features
 from geoplan.readers.vectors.source import Raw, Source
 
-# Web Mercator is often written with the grid "@null", which is no file.
+# In PROJ strings, WKT and JSON. Web Mercator often has the grid "@null", which is no file.
 _NAMES_A_FILE = re.compile(
     r"(?:\binit|grids|\bfile|\bmodel)\s*=(?!\s*@null(?![\w,./\\]))|PARAMETERFILE|PROJ4_GRIDS"
-    r'|"value"\s*:\s*"|proj\s*=\s*pipeline',
+    r'|proj\s*=\s*pipeline|"value"\s*:\s*"|"(?:proj|init)"\s*:|\\u00[2-7]',
     re.IGNORECASE,
 )
 # How far outside its system's area of use a layer may lie without a warning.

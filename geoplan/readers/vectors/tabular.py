@@ -73,13 +73,14 @@ def _wanted(geometry: Any, source: Source) -> int:
 
 def _geometry_column(table: Table, column: str) -> Raw:
     cells = table.cells[column]
-    if (cut := cells.str.len() == _EXCEL_CELL_LIMIT).any():
+    geometry = np.array([_shape(cell) for cell in cells], dtype=object)
+    full = cells.str.len().between(_EXCEL_CELL_LIMIT - 10, _EXCEL_CELL_LIMIT)
+    if (cut := full & shapely.is_missing(geometry)).any():
         raise InputError(
             f"{table.name}, line {cells.index[cut][0]}: the geometry was cut off at "
             f"{_EXCEL_CELL_LIMIT:,} characters, the most that a spreadsheet's cell holds."
             "\nUse the file as it was before a spreadsheet saved it."
         )
-    geometry = np.array([_shape(cell) for cell in cells], dtype=object)
     codes = sorted(set(shapely.get_srid(geometry).tolist()) - {0, -1})
     if len(codes) > 1:
         raise InputError(
