@@ -1,0 +1,79 @@
+"""The assumptions that the browser's form shows. Their words come from the keys' declarations."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from geoplan.study.keys import all_keys
+from geoplan.study.study import Model, Study
+from geoplan.study.template import choices_of, default_of, toml_value
+
+_GROUPS = {
+    "Railway": {
+        "network.system": "Supply system",
+        "network.system_column": "Column with the system",
+        "network.spacing_km": "Substation spacing",
+        "demand.trains_per_day": "Trains a day",
+        "demand.kwh_per_train_km": "Energy per train-km",
+    },
+    "PV and storage": {
+        "pv.intensity": "Shares of the line to build on",
+        "pv.orientation": "Orientation",
+        "export_limit.max_share": "Export limit",
+        "storage.target": "Self-sufficiency target",
+    },
+    "Money": {
+        "tariff.price_per_kwh": "Electricity price",
+        "tariff.feed_in_per_kwh": "Feed-in price",
+        "costs.pv_per_kwp": "PV cost",
+        "costs.battery_per_kwh": "Battery cost",
+        "costs.discount_rate": "Discount rate",
+    },
+}
+_MODEL_LABELS: dict[Model, str] = {
+    "self-sufficiency": "Self-sufficiency",
+    "export-limit": "Export limit",
+    "exchange": "Exchange",
+    "cooptimization": "Co-optimisation",
+    "wayside": "Wayside storage (DC lines)",
+}
+
+
+@dataclass(frozen=True)
+class Field:
+    key: str
+    label: str
+    unit: str
+    about: str
+    default: str
+    value: str
+    choices: list[str]
+
+
+def groups(given: Mapping[str, Any]) -> dict[str, list[Field]]:
+    """The form's fields, filled from the dotted keys that a study has set."""
+    keys = {key.name: key for key in all_keys(Study)}
+    currency = str(given.get("currency", "EUR"))
+
+    def field(name: str, label: str) -> Field:
+        key, value = keys[name], given.get(name, "")
+        converted = "{currency}" in key.unit and currency != "EUR"
+        return Field(
+            key=name,
+            label=label,
+            unit=key.unit.replace("{currency}", currency),
+            about=key.field.description or "",
+            default="" if converted else default_of(key).strip('"'),
+            value=value if isinstance(value, str) else toml_value(value),
+            choices=choices_of(key),
+        )
+
+    return {
+        title: [field(name, label) for name, label in labels.items()]
+        for title, labels in _GROUPS.items()
+    }
+
+
+def models(chosen: tuple[Model, ...]) -> list[tuple[str, str, bool]]:
+    """Each model's name, its label, and whether it is ticked."""
+    return [(name, label, name in chosen) for name, label in _MODEL_LABELS.items()]
