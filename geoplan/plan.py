@@ -195,7 +195,7 @@ def _typed(name: str, table: pd.DataFrame) -> pd.DataFrame:
 
 def _as_declared(values: pd.Series, column: Column) -> pd.Series:
     if column.format == "text":
-        return values.astype("str").where(values.notna())
+        return values.astype("str").where(values.notna() & (values != ""))
     if column.format == "flag":
         return values.astype("boolean" if values.hasnans else "bool")
     numbers = pd.to_numeric(values).astype("float64")

@@ -7,6 +7,7 @@ from geoplan.columns.declare import Column
 from geoplan.plan import Plan
 from geoplan.publish.classes import RAMP, SUN_RAMP, Classes, classify
 from geoplan.publish.formatting import yearly
+from geoplan.publish.groups import standing_alone
 
 # How many of the best corridors are pointed out.
 LEADERS = 5
@@ -61,7 +62,7 @@ class Indicator:
 
 def indicators(plan: Plan) -> dict[str, Indicator]:
     """Those that this plan has, by column name."""
-    columns = {name: yearly(column) for name, column in declared("sections").items()}
+    columns = {name: standing_alone(yearly(each)) for name, each in declared("sections").items()}
 
     def classes(name: str) -> Classes:
         ramp, currency = SUN_RAMP if name == "ghi_kwh_m2" else RAMP, plan.summary["currency"]
@@ -84,9 +85,11 @@ def opening_intensity(plan: Plan) -> float:
 
 
 def opening_indicator(plan: Plan) -> str:
-    """Where something pays, the payback, or the rank if that tells more. Else PV, or load."""
+    """The first that tells something: the budget, payback, rank, the PV that fits, or load."""
     sections = plan.sections
     opening = sections[sections["intensity"] == opening_intensity(plan)]
+    if "in_budget" in sections and opening["in_budget"].any():
+        return "in_budget"
     if "payback_years" not in sections or opening["payback_years"].isna().all():
         return "pv_kwp" if opening["pv_kwp"].any() else "load_mwh"
     classes = classify(sections["payback_years"], declared("sections")["payback_years"], "")

@@ -13,6 +13,7 @@ from geoplan.columns.declare import Column
 from geoplan.plan import Plan
 from geoplan.publish.classes import EMPTY_COLOUR, Classes
 from geoplan.publish.formatting import heading, percent
+from geoplan.publish.groups import standing_alone
 from geoplan.publish.indicators import LEADERS, indicators, opening_indicator, opening_intensity
 
 GEOMETRY_COLUMN = "geom"
@@ -154,7 +155,8 @@ def _qml(plan: Plan, layer: str, rules: Sequence[_Rule]) -> str:
     aliases = SubElement(root, "aliases")
     for name, column in declared(layer).items():
         if name in plan.tables[layer]:
-            SubElement(aliases, "alias", field=name, name=heading(column, plan.summary["currency"]))
+            alias = heading(standing_alone(column), plan.summary["currency"])
+            SubElement(aliases, "alias", field=name, name=alias)
     return tostring(root, encoding="unicode")
 
 

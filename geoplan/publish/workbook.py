@@ -14,7 +14,8 @@ from geoplan.columns import TABLES, declared
 from geoplan.columns.declare import INTENSITY, Column
 from geoplan.core.text import counted
 from geoplan.plan import Plan
-from geoplan.publish.formatting import heading, number, unit
+from geoplan.publish.formatting import heading, number, unit, yearly
+from geoplan.publish.groups import section_groups, standing_alone
 
 _MAIN_TABLES = ("sections", "corridors")
 _EXCEL_ROWS = 1_048_575
@@ -29,6 +30,10 @@ _HEAD = {
     "text_wrap": True,
     "valign": "top",
 }
+_GROUP = {"bold": True, "font_color": "#17324d"}
+_NOTE = {"italic": True, "font_color": "#5c6975"}
+_RULED = {"bottom": 1, "bottom_color": "#d9dee3"}
+_LEFT = {"align": "left", "indent": 1}
 _WRAPPED = {"text_wrap": True, "valign": "top"}
 
 
@@ -73,7 +78,7 @@ def _number_format(column: Column, values: pd.Series) -> str:
 
 def _width(column: Column, values: pd.Series) -> float:
     longest = values.dropna().astype(str).str.len().max() if column.format == "text" else 0
-    return min(max(15, 0 if pd.isna(longest) else longest + 2), 40)
+    return min(max(15, 0 if pd.isna(longest) else longest + 4), 40)
 
 
 def _write_cells(
@@ -84,9 +89,14 @@ def _write_cells(
         if isinstance(value, str):
             sheet.write_string(row, place, value, style)
         elif isinstance(value, bool):
-            sheet.write_boolean(row, place, value, style)
+            sheet.write_string(row, place, "yes" if value else "no", style)
         elif value is not None and value is not pd.NA and math.isfinite(value):
             sheet.write_number(row, place, value, style)
+
+
+def _add_filters(sheet: Any, rows: int, columns: int) -> None:
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, rows, columns - 1)
 
 
 class _Writer:
@@ -97,7 +107,8 @@ class _Writer:
         self.style = cache(lambda **properties: workbook.add_format(properties))
 
     def _columns(self, name: str) -> list[Column]:
-        return [column for key, column in declared(name).items() if key in self.plan.tables[name]]
+        present = self.plan.tables[name]
+        return [standing_alone(each) for key, each in declared(name).items() if key in present]
 
     def totals(self) -> None:
         summary = self.plan.summary
@@ -108,23 +119,45 @@ class _Writer:
         sections = counted(summary["sections"], "section")
         _write_cells(sheet, 0, 0, [summary["name"]], self.style(**_TITLE))
         _write_cells(sheet, 1, 0, [f"{sections}, {number(summary['route_km'])} km of route"])
-        totals = pd.DataFrame(summary["scenarios"])
-        columns = [column for key, column in declared("sections").items() if key in totals]
-        for row, column in enumerate(columns, 3):
-            values = totals[column.name]
-            look = _HEAD if column == INTENSITY else {"bottom": 1, "bottom_color": "#d9dee3"}
-            style = self.style(num_format=_number_format(column, values), **look)
-            _write_cells(sheet, row, 0, [heading(column, self.currency), *values.tolist()], style)
+        totals, row = pd.DataFrame(summary["scenarios"]), 3
+        self._total(sheet, row, INTENSITY, totals, _HEAD)
+        sheet.freeze_panes(row + 1, 0)
+        if runs := summary.get("wayside"):
+            row += 2
+            _write_cells(sheet, row, 0, ["Wayside storage"], self.style(**_GROUP))
+            for run in runs:
+                row += 1
+                sheet.merge_range(row, 0, row, len(totals), "", self.style(**_WRAPPED))
+                _write_cells(sheet, row, 0, [run["verdict"]], self.style(**_WRAPPED))
+                sheet.set_row(row, 62)
+        for group in section_groups(totals):
+            row += 2
+            _write_cells(sheet, row, 0, [group.title], self.style(**_GROUP))
+            _write_cells(sheet, row, 1, [group.note], self.style(**_NOTE))
+            for column in group.columns:
+                row += 1
+                self._total(sheet, row, yearly(column), totals, _RULED)
+
+    def _total(
+        self, sheet: Any, row: int, column: Column, totals: pd.DataFrame, look: dict[str, Any]
+    ) -> None:
+        values = totals[column.name]
+        style = self.style(num_format=_number_format(column, values), **look)
+        _write_cells(sheet, row, 0, [heading(column, self.currency), *values.tolist()], style)
 
     def table(self, name: str) -> None:
         table, columns = self.plan.tables[name], self._columns(name)
         sheet = self.workbook.add_worksheet(_sheet_name(name))
         for place, column in enumerate(columns):
             values = table[column.name]
-            style = self.style(num_format=_number_format(column, values))
+            align = _LEFT if column.format in ("text", "flag") else {"align": "right"}
+            style = self.style(num_format=_number_format(column, values), **align)
             sheet.set_column(place, place, _width(column, values), style)
-        self._head(sheet, [heading(column, self.currency) for column in columns], len(table))
+            sheet.write_string(
+                0, place, heading(column, self.currency), self.style(**_HEAD, **align)
+            )
         sheet.set_row(0, 62)
+        _add_filters(sheet, len(table), len(columns))
         rows = zip(*(table[column.name].tolist() for column in columns), strict=True)
         for row, cells in enumerate(rows, 1):
             _write_cells(sheet, row, 0, cells)
@@ -153,11 +186,12 @@ class _Writer:
         sheet = self.workbook.add_worksheet(name)
         for place, width in enumerate(widths.values()):
             sheet.set_column(place, place, width, self.style(**_WRAPPED))
-        self._head(sheet, list(widths), len(rows))
+        _write_cells(sheet, 0, 0, list(widths), self.style(**_HEAD))
+        _add_filters(sheet, len(rows), len(widths))
         for row, cells in enumerate(rows, 1):
             _write_cells(sheet, row, 0, cells)
-
-    def _head(self, sheet: Any, headings: Sequence[str], rows: int) -> None:
-        _write_cells(sheet, 0, 0, headings, self.style(**_HEAD))
-        sheet.freeze_panes(1, 1)
-        sheet.autofilter(0, 0, rows, len(headings) - 1)
+            # Not every program fits a row to its wrapped text.
+            lines = max(
+                len(text) // wide for text, wide in zip(cells, widths.values(), strict=True)
+            )
+            sheet.set_row(row, 15 * (lines + 1))

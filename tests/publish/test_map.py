@@ -162,9 +162,10 @@ def test_a_section_has_the_colour_that_the_legend_gives_its_value(
 
 def test_the_totals_are_the_sums_of_the_sections(page, made_up):
     page.click("#intensity >> text=30%")
-    total = made_up.sections.query("intensity == 0.3")["co2_avoided_t"].sum()
-    tile = page.inner_text("#totals dt:text('CO₂ avoided') + dd b")
-    assert read(tile) == pytest.approx(total, rel=0.005)
+    rows = made_up.sections.query("intensity == 0.3")
+    expected = [rows.query("in_budget")["co2_avoided_t"].sum(), rows["co2_avoided_t"].sum()]
+    tiles = page.locator("#totals dt:text('CO₂ avoided') + dd b").all_inner_texts()
+    assert list(map(read, tiles)) == pytest.approx(expected, rel=0.005)
 
 
 @pytest.mark.parametrize("name", AWKWARD_NAMES)

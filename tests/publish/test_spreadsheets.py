@@ -11,6 +11,7 @@ from geoplan.columns import declared
 from geoplan.publish import workbook
 from geoplan.publish.csv_files import write_csv
 from geoplan.publish.formatting import heading
+from geoplan.publish.groups import standing_alone
 from tests.publish.made_up import AWKWARD_NAMES
 
 
@@ -51,15 +52,17 @@ def book(made_up, tmp_path_factory):
 
 def test_no_cell_is_a_formula_or_a_link(book):
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
-    assert {cell.data_type for cell in cells} == {"s", "n", "b"}
+    assert {cell.data_type for cell in cells} == {"s", "n"}
     assert not any(cell.hyperlink for cell in cells)
 
 
 def test_the_sheet_of_sections_holds_the_table_under_its_labels(book, made_up):
     head, *rows = book["Sections"].values
     for name, column in declared("sections").items():
-        cells = [row[head.index(heading(column, "EUR"))] for row in rows]
+        cells = [row[head.index(heading(standing_alone(column), "EUR"))] for row in rows]
         values = [None if pd.isna(value) else value for value in made_up.sections[name]]
+        if column.format == "flag":
+            cells = [cell == "yes" for cell in cells]
         assert cells == (values if column.format in ("text", "flag") else pytest.approx(values)), (
             name
         )

@@ -83,6 +83,13 @@ class _Features:
         columns = [c for c in declared(table).values() if c.format != "text" and c != INTENSITY]
         return [figures.card_group(title, columns, frames, self.currency)]
 
+    def _totals_card(self, table: str, frames: figures.Frames) -> list[Any]:
+        """The table's own figures, then its sections' totals as a section's card groups them."""
+        totals = [name for name, column in declared("sections").items() if column.total]
+        own = self._card(table, [frame.drop(columns=totals, errors="ignore") for frame in frames])
+        added = figures.section_card([frame.filter(totals) for frame in frames], self.currency)
+        return [group for group in own + added if group["columns"]]
+
     def sections(self) -> dict[str, Any]:
         substations = self.plan.substations.set_index("section_id").loc[self.ids]
         places = self.first[["section_id", "line", "system", "region"]].to_numpy()
@@ -94,7 +101,7 @@ class _Features:
             "typical_km": float(self.first["length_km"].median()),
             "substations": self.sheet.places(substations.geometry),
             "proposed": substations["proposed"].tolist(),
-            "groups": figures.section_groups(self.frames, self.currency),
+            "groups": figures.section_card(self.frames, self.currency),
             "monthly": {"pv": self._monthly("pv_mwh"), "load": self._monthly("load_mwh")},
             **verdicts(self.frames, self.currency),
         }
@@ -117,7 +124,7 @@ class _Features:
             "names": list(members),
             "about": [counted(len(numbers), "section") for numbers in members.values()],
             "sections": [numbers.tolist() for numbers in members.values()],
-            "groups": self._card("corridors", frames),
+            "groups": self._totals_card("corridors", frames),
         }
 
     def links(self) -> dict[str, Any]:
@@ -166,7 +173,7 @@ class _Features:
                 table.index[builds & (table["intensity"] == intensity)][:LEADERS].tolist()
                 for intensity in self.intensities
             ],
-            "groups": self._card("corridors", [table]),
+            "groups": self._totals_card("corridors", [table]),
         }
 
     def _corridor_in_brief(self, row: dict[str, Any]) -> str:
@@ -186,7 +193,7 @@ class _Features:
             "names": frames[0]["region"].tolist(),
             "shapes": self.sheet.shapes(frames[0].geometry),
             "places": self.sheet.places(frames[0].geometry),
-            "groups": self._card("regions", frames),
+            "groups": self._totals_card("regions", frames),
         }
 
     def wayside(self) -> dict[str, Any]:

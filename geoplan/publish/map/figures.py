@@ -7,26 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geoplan.columns import cooptimization, declared, demand, network, screening, solar
 from geoplan.columns.declare import Column
 from geoplan.publish.classes import EMPTY_COLOUR
 from geoplan.publish.formatting import number, shown, unit, yearly
+from geoplan.publish.groups import section_groups
 from geoplan.publish.indicators import Indicator
-
-_ALL_PV = "A model, not the advice: all the PV that fits, "
-
-# The groups of a section's card, each by the first of its columns: a title and a note.
-_GROUP_STARTS = {
-    "recommended": ("What to build", ""),
-    screening.SECTIONS[0].name: ("Ranking", ""),
-    solar.SECTIONS[0].name: ("Sun, and the PV that fits", ""),
-    demand.SECTIONS[0].name: ("Load", ""),
-    "storage_kwh": ("Storage for self-sufficiency", _ALL_PV + "with a store to use it."),
-    "export_limit_status": ("Storage for the export limit", _ALL_PV + "kept off the grid."),
-    "exchange_in_mwh": ("Exchange with neighbours", _ALL_PV + "shared over links that pay."),
-    cooptimization.SECTIONS[0].name: ("Co-optimisation", "PV and storage, sized together."),
-    network.SECTIONS[0].name: ("Route", ""),
-}
 
 Frames = Sequence[pd.DataFrame]
 
@@ -60,18 +45,11 @@ def _cells(values: pd.Series, column: Column) -> list[str | None]:
     return [texts[code] for code in codes.tolist()]
 
 
-def section_groups(frames: Frames, currency: str) -> list[Any]:
+def section_card(frames: Frames, currency: str) -> list[Any]:
     """Every column of `sections.csv` but the keys, under the model that it comes from."""
-    groups: dict[str, list[Column]] = {first: [] for first in _GROUP_STARTS}
-    group: list[Column] = []
-    for name, column in declared("sections").items():
-        group = groups.get(name, group)
-        if name in frames[0]:
-            group.append(column)
     return [
-        card_group(title, groups[first], frames, currency) | {"note": note}
-        for first, (title, note) in _GROUP_STARTS.items()
-        if groups[first]
+        card_group(group.title, group.columns, frames, currency) | {"note": group.note}
+        for group in section_groups(frames[0])
     ]
 
 

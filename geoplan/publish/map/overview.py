@@ -7,6 +7,7 @@ import pandas as pd
 
 from geoplan.columns import declared
 from geoplan.columns.declare import Column
+from geoplan.columns.totals import totals as totals_of
 from geoplan.plan import Plan
 from geoplan.publish.formatting import percent, quantity, yearly
 
@@ -71,9 +72,18 @@ def overview(plan: Plan, intensity: float) -> dict[str, list[Block]]:
         potential = block(f"What fits{at}", _POTENTIAL)
     advice = []
     if totals.get("investment"):
-        advice = [block(f"To build in all{at}", _TO_BUILD)]
+        advice = [
+            block(
+                f"All that pays{at}" if "in_budget" in plan.sections else f"To build{at}", _TO_BUILD
+            )
+        ]
     elif "investment" in totals and totals["pv_kwp"]:
         advice = [block(f"No PV pays at these prices{at}")]
+    if "in_budget" in plan.sections:
+        bought = plan.sections[plan.sections["in_budget"].fillna(False)]
+        within = totals_of(bought[bought["intensity"] == intensity], "sections")
+        title = f"Within the budget{at}" if within else f"The budget buys nothing{at}"
+        advice.insert(0, _block(title, "sections", _TO_BUILD if within else (), within, currency))
     return {"totals": advice + _wayside(plan), "potential": [potential]}
 
 

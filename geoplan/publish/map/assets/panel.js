@@ -31,7 +31,7 @@ function addLayerSwitches(plan, state, change) {
   const offered = {
     leaders: plan.corridors.leaders.flat().length && [key("leaders"), "Where to build first"],
     substations,
-    flows: plan.links.names.length && [key("flows"), `Exchange: up to ${plan.links.largest} net`],
+    flows: plan.links.names.length && [key("flows"), `Exchange model: net flows of up to ${plan.links.largest}`],
     wayside: plan.wayside.names.length && [key("wayside"), "Wayside storage, by size"],
     excluded: plan.excluded.shapes.length && [key("excluded"), "No PV: tunnels and exclusions"],
     towns: plan.towns.names.length && [key("towns"), "Towns"],
