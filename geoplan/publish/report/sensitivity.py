@@ -86,7 +86,7 @@ def margin(view: View) -> str:
         return ""
     return (
         f"The whole of the PV, with no storage, would break even if electricity prices were "
-        f"{prices}, or costs {costs}."
+        f"{prices}, or costs {costs}. A smaller array may pay sooner."
     )
 
 
