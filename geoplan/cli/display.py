@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from geoplan.columns import HEADLINES, declared
+from geoplan.columns import declared, headlines
 from geoplan.core.notes import Notes
 from geoplan.core.text import counted
 
@@ -94,7 +94,7 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
 def closing_summary(plan: "Plan") -> None:
     from geoplan.publish.formatting import number, percent, quantity
 
-    summary, columns = plan.summary, declared("sections")
+    summary = plan.summary
     scenarios: list[dict[str, Any]] = summary["scenarios"]
     say(
         f"\n{summary['name']}: {number(summary['route_km'], 4)} km of route in "
@@ -104,11 +104,11 @@ def closing_summary(plan: "Plan") -> None:
     table = Table("" if fixed else "Share of the line built on", box=box.SIMPLE_HEAD)
     for scenario in scenarios:
         table.add_column("Fixed PV" if fixed else percent(scenario["intensity"]), justify="right")
-    for group in HEADLINES:
-        for name in (name for name in group if name in scenarios[0]):
-            values = (quantity(row[name], columns[name], summary["currency"]) for row in scenarios)
-            table.add_row(columns[name].label, *values)
-        table.add_section()
+    for title, columns in headlines(scenarios[0]).items():
+        table.add_row(title, style="bold")
+        for column in columns:
+            values = (quantity(row[column.name], column, summary["currency"]) for row in scenarios)
+            table.add_row(f"  {column.label}", *values)
     _out.print(table)
     if all(scenario.get("investment") == 0 for scenario in scenarios):
         say("No PV or battery pays at these prices.")

@@ -5,6 +5,7 @@ several modules declare a table of one name, their columns are joined. The table
 `dispatch` declare the variables of the two NetCDF files.
 """
 
+from collections.abc import Container
 from dataclasses import replace
 
 from geoplan.columns import annual, cooptimization, demand, network, screening, solar, wayside
@@ -28,12 +29,29 @@ def _gather() -> dict[str, Table]:
 
 TABLES = _gather()
 
-# The totals that a short summary shows: the resource, the sizing models, and the advice.
-HEADLINES = (
-    ("ghi_kwh_m2", "pv_kwp", "pv_mwh", "load_mwh"),
-    ("storage_kwh", "self_sufficiency", "exchange_self_sufficiency", "export_limit_pv_kwp"),
-    ("build_pv_kwp", "build_storage_kwh", "investment", "annual_saving", "npv", "co2_avoided_t"),
-)
+# The totals that a short summary shows, under their headings.
+_HEADLINES = {
+    "What fits": ("ghi_kwh_m2", "pv_kwp", "pv_mwh", "load_mwh", "export_limit_pv_kwp"),
+    "If all of it were built": ("storage_kwh", "self_sufficiency", "exchange_self_sufficiency"),
+    "What pays best": (
+        "build_pv_kwp",
+        "build_storage_kwh",
+        "investment",
+        "annual_saving",
+        "npv",
+        "co2_avoided_t",
+    ),
+}
+
+
+def headlines(present: Container[str]) -> dict[str, list[Column]]:
+    """The headings and columns of a short summary, of those that a plan has."""
+    columns = declared("sections")
+    groups = {
+        heading: [columns[name] for name in names if name in present]
+        for heading, names in _HEADLINES.items()
+    }
+    return {heading: group for heading, group in groups.items() if group}
 
 
 def declared(table: str) -> dict[str, Column]:

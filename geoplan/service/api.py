@@ -44,6 +44,7 @@ def _run(run_id: str, service: TheService) -> Run:
 
 
 TheRun = Annotated[Run, Depends(_run)]
+RunId = Annotated[str, Query(description="The id of a finished run.")]
 
 
 class Problem(BaseModel):
@@ -210,6 +211,6 @@ def get_sections(
 
 
 @router.get("/compare")
-def compare_runs(a: str, b: str, service: TheService) -> results.Comparison:
+def compare_runs(a: RunId, b: RunId, service: TheService) -> results.Comparison:
     """The assumptions in which two finished runs differ, and their totals side by side."""
     return results.compare(service.store, service.store.get(a), service.store.get(b))

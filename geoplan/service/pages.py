@@ -7,7 +7,7 @@ import jinja2
 from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
-from geoplan.columns import HEADLINES, declared
+from geoplan.columns import headlines
 from geoplan.publish import formatting
 from geoplan.service import api, form, results
 from geoplan.service.api import TheRun, TheService
@@ -34,7 +34,7 @@ _templates = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_templates.globals |= {"active": ACTIVE, "columns": declared("sections"), "show": formatting}
+_templates.globals |= {"active": ACTIVE, "headlines": headlines, "show": formatting}
 _templates.filters["toml"] = lambda value: "–" if value is None else toml_value(value)
 
 router = APIRouter(include_in_schema=False)
@@ -74,7 +74,6 @@ def one_run(run: TheRun, service: TheService) -> HTMLResponse:
         run=run,
         given=dict(results.flattened(read_toml(folder.study))) if folder.study.exists() else {},
         summary=results.summary(service.store, run) if run.state == "done" else None,
-        headlines=[name for group in HEADLINES for name in group],
         downloads={n: label for n, label in _DOWNLOADS.items() if (folder.plan / n).exists()},
     )
 
@@ -94,9 +93,9 @@ def copy(run: TheRun, service: TheService) -> HTMLResponse:
 @router.get("/compare")
 def compare(a: str, b: str, service: TheService) -> HTMLResponse:
     comparison = api.compare_runs(a, b, service)
-    order = [name for group in HEADLINES for name in group]
-    totals = [total for total in comparison.totals if total.column in order]
-    totals.sort(key=lambda total: order.index(total.column))
+    totals: dict[float, dict[str, results.Total]] = {}
+    for total in comparison.totals:
+        totals.setdefault(total.intensity, {})[total.column] = total
     return _page("compare", comparison=comparison, totals=totals)
 
 

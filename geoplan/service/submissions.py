@@ -65,7 +65,7 @@ def create(
         if example and content:
             raise InputError("Both an example and a study file were given.\nGive one of them.")
         if example:
-            content = read_toml(bundled.example(example))
+            content = _by_name(read_toml(bundled.example(example)))
             for path in load_study(bundled.example(example)).files():
                 if not (folder.inputs / path.name).exists():
                     shutil.copyfile(path, folder.inputs / path.name)
@@ -118,6 +118,15 @@ def _register(
         os.fsync(file.fileno())
     name = study.name or study.network.lines.stem
     return store.add(folder.path.name, name, "queued" if start else "checking")
+
+
+def _by_name(value: Any) -> Any:
+    """An example's content, with each of its files known by name alone, as uploads are."""
+    if isinstance(value, dict):
+        return {key: _by_name(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_by_name(item) for item in value]
+    return Path(value).name if isinstance(value, str) and value.startswith("../") else value
 
 
 def _main(names: list[str]) -> str:
