@@ -147,7 +147,7 @@ def _what(view: View) -> str:
         if share > 0
         else "All of the income is from feed-in.",
         f"The rest of the output is {spare}." if share > 0 and used < 0.9 else "",
-        "" if advice["build_storage_kwh"] > 0 else _why_no_storage(view),
+        _kinds_of_storage(view) if advice["build_storage_kwh"] > 0 else _why_no_storage(view),
         _converters(view),
         f"A further {counted(left, 'section')} would pay, but for {limit}." if left else "",
     )
@@ -162,6 +162,21 @@ def _placing(view: View) -> str:
     return f", {part} of it on canopies over the track,"
 
 
+def _kinds_of_storage(view: View) -> str:
+    supercap_kwh = _of_optimised(view, "coopt_supercap_kwh")
+    if not supercap_kwh:
+        return "The storage is batteries."
+    if supercap_kwh > 0.9995 * view.advice["build_storage_kwh"]:
+        return "The storage is supercapacitors."
+    return f"Of the storage, {view.say(supercap_kwh, 'storage_kwh')} is supercapacitors."
+
+
+def _of_optimised(view: View, column: str) -> float:
+    """The sum over the sections that are advised to build the co-optimised design."""
+    optimised = view.advised[view.advised["recommended"] == "cooptimization"]
+    return float(optimised[column].sum()) if column in optimised else 0.0
+
+
 def _why_no_storage(view: View) -> str:
     if "coopt_pv_kwp" in view.sections:
         may_store = view.study["cooptimization"]["stores"]
@@ -172,12 +187,10 @@ def _why_no_storage(view: View) -> str:
 
 
 def _converters(view: View) -> str:
-    advised = view.advised
-    optimised = advised[advised["recommended"] == "cooptimization"]
     parts = []
-    if "coopt_hub_kw" in optimised and (hub_kw := optimised["coopt_hub_kw"].sum()) > 0:
+    if hub_kw := _of_optimised(view, "coopt_hub_kw"):
         parts.append(f"{view.say(hub_kw, 'coopt_hub_kw')} of converters between feeder arms")
-    if linked := int((advised["recommended"] == "exchange").sum()):
+    if linked := int((view.advised["recommended"] == "exchange").sum()):
         parts.append(f"links between {counted(linked, 'section')}")
     return f"The investment includes {listing(parts)}." if parts else ""
 

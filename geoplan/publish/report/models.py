@@ -77,6 +77,8 @@ def _comparison(view: View, options: pd.DataFrame) -> Table:
     note = "Saving is the cut in the grid bill, less upkeep and renewals."
     if "cooptimization" in labels:
         note += " The co-optimised design is advised wherever it was solved and pays."
+        if stressed and rows["npv"].max() > 1.001 * rows.loc[stressed, "npv"]:
+            note += " Another shows a higher NPV, but by a coarser model that ignores the peak."
     else:
         note += " Each section takes the design of the highest net present value, if it pays."
     headings = {"pv_kwp": "PV", "storage_kwh": "Storage"}

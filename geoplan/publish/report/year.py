@@ -1,14 +1,18 @@
 """Through the year: the monthly balance, and storage against export."""
 
 import calendar
+from dataclasses import replace
 
 import pandas as pd
 
 from geoplan.columns.totals import totals_by
 from geoplan.publish.formatting import number, percent
 from geoplan.publish.report import charts
-from geoplan.publish.report.blocks import Beside, Block, Chapter, Picture, sentences
+from geoplan.publish.report.blocks import Beside, Block, Chapter, Picture, Table, sentences
+from geoplan.publish.report.tables import summed_fields, text_field
 from geoplan.publish.report.view import View, name_of
+
+_QUARTERS = ("January to March", "April to June", "July to September", "October to December")
 
 
 def chapter(view: View) -> Chapter:
@@ -19,6 +23,8 @@ def chapter(view: View) -> Chapter:
         pictures.append(_export_curve(view))
     elif "self_sufficiency" in months:
         pictures.append(_self_sufficiency(months))
+    else:
+        pictures.append(_by_quarter(view, months))
     return Chapter("Through the year", _finding(view, months), [Beside(pictures)])
 
 
@@ -59,6 +65,14 @@ def _balance(view: View, months: pd.DataFrame) -> Picture:
     chart.by_month()
     chart.from_zero()
     return chart.picture("Monthly balance", unit, "Month", note)
+
+
+def _by_quarter(view: View, months: pd.DataFrame) -> Table:
+    rows = totals_by(months, "monthly", ((months.index - 1) // 3).tolist())
+    labels = {"pv_mwh": "PV output"}
+    fields = summed_fields(rows, "monthly", ("pv_mwh", "load_mwh"), view.currency, 4, labels)
+    in_quarter = [replace(field, unit=field.unit.removesuffix(" a year")) for field in fields]
+    return Table("By quarter", [text_field("Months", _QUARTERS, "Year"), *in_quarter])
 
 
 def _self_sufficiency(months: pd.DataFrame) -> Picture:
