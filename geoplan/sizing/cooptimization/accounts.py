@@ -94,7 +94,9 @@ class Accounts:
         """A positive sum of money of the order of the cost, which itself may be 0 or below."""
         problem, days = self.problem, self.problem.days
         all_pv = problem.pv_max_kwp @ [cost.per_year for cost in problem.pv_costs]
-        turnover = days.yearly(days.price_per_kwh * days.traction_kw) + float(all_pv)
+        per_kw = problem.hub.per_year + sum(one.power.per_year for one in problem.stores.values())
+        turnover = days.yearly(days.price_per_kwh * days.traction_kw)
+        turnover += float(all_pv) + per_kw * problem.typical_kw
         return max(abs(self.cost), turnover / 10) or 1.0
 
     def objective(self, peak_price: float) -> float:

@@ -19,9 +19,9 @@ from geoplan.sizing.cooptimization.settle import settle
 
 MAX_GAP = 0.002
 WEAR_TOLERANCE = 0.01
-_MAX_ROUNDS = 12
-# After this many rounds a coefficient only rises, which ends any swinging between two values.
-_FREE_ROUNDS = 4
+_MAX_ROUNDS = 14
+# After this many rounds a coefficient only rises, which brings the wear within its budget.
+_FREE_ROUNDS = 7
 # A saving below this share of the base cost is none.
 _NEGLIGIBLE = 1e-4
 
@@ -47,6 +47,7 @@ class Optimiser:
         self._problem, self._solver = problem, solver
         self._base = Accounts(problem, nothing_built(problem))
         self._known: list[tuple[Problem, Outcome]] = []
+        self._best: dict[float, tuple[FloatArray, Outcome]] = {}
         self._coefficient = wear.first_coefficient(problem)
 
     def best(self, pv_max_kwp: FloatArray, cost_weight: float) -> Outcome:
@@ -56,14 +57,17 @@ class Optimiser:
         0, as storage at any price can hold the import to the mean traction power.
         """
         problem, base = replace(self._problem, pv_max_kwp=pv_max_kwp), self._base
-        peak_kw = max(base.excess_kw, 0.01 * base.peak_kw) or 1.0
+        # A steady load has no peak to divide by.
+        peak_kw = max(base.excess_kw, problem.typical_kw / 10)
         # Of equally cheap designs, this takes the one with the lowest peak.
         least_price = _NEGLIGIBLE * base.scale / peak_kw
         first = wear.first_coefficient(problem)
         cheapest = self._solve(problem, Terms(least_price, first, rough=True))
         saving = base.cost - Accounts(problem, cheapest.design).cost
         peak_price = max((1 - cost_weight) / cost_weight * saving / peak_kw, least_price)
-        return self._iterate(problem, peak_price)
+        if peak_price not in self._best or not _fits(*self._best[peak_price], pv_max_kwp):
+            self._best[peak_price] = pv_max_kwp, self._iterate(problem, peak_price)
+        return self._best[peak_price][1]
 
     def without_storage(self, pv_max_kwp: FloatArray, best: Outcome) -> Outcome:
         """The paper's Case 1: hub and PV alone, at the same price on the peak."""
@@ -80,6 +84,7 @@ class Optimiser:
         if problem.ageing.fixed_coefficient is not None:
             return self._solve(problem, Terms(peak_price, self._coefficient))
         budget, coefficient = problem.ageing.budget_per_day, self._coefficient
+        pace, change = np.ones_like(coefficient), np.zeros_like(coefficient)
         for turn in range(_MAX_ROUNDS):
             outcome = self._solve(problem, Terms(peak_price, coefficient, rough=turn == 0))
             worn, throughput = wear.daily_wear(problem, outcome.design)
@@ -91,7 +96,10 @@ class Optimiser:
             if settled and (outcome.converged or turn > 0):
                 self._coefficient = coefficient
                 return outcome
-            coefficient = found if turn < _FREE_ROUNDS else np.maximum(found, coefficient)
+            # Cheap wear can bring on deeper, dearer cycles, so the plain iteration may swing.
+            pace[change * (found - coefficient) < 0] /= 2
+            change = found - coefficient
+            coefficient = coefficient + (pace * change if turn < _FREE_ROUNDS else change.clip(0))
         return replace(outcome, wear_settled=False)
 
     def _solve(self, problem: Problem, terms: Terms) -> Outcome:
@@ -101,8 +109,7 @@ class Optimiser:
                 and outcome.terms.rough == terms.rough
                 and outcome.terms.peak_price == terms.peak_price
                 and np.array_equal(outcome.terms.wear_coefficient, terms.wear_coefficient)
-                and np.all(outcome.design.pv_kwp <= problem.pv_max_kwp)
-                and np.all(problem.pv_max_kwp <= wider.pv_max_kwp)
+                and _fits(wider.pv_max_kwp, outcome, problem.pv_max_kwp)
             ):
                 return outcome
         try:
@@ -126,3 +133,8 @@ class Optimiser:
                 best = simpler
         base = Accounts(problem, self._base.design)
         return best if base.objective(terms.peak_price) > allowed else base
+
+
+def _fits(solved_kwp: FloatArray, outcome: Outcome, most_kwp: FloatArray) -> bool:
+    """Whether the best design under one cap on PV is also the best under another."""
+    return bool(np.all((outcome.design.pv_kwp <= most_kwp) & (most_kwp <= solved_kwp)))

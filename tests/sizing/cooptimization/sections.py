@@ -66,3 +66,69 @@ def study(intensity=(0.1,), costs=None, storage=None, max_kw=None, **cooptimizat
         export_limit={"max_kw": max_kw},
         cooptimization=cooptimization,
     )
+
+
+def varied(**settings):
+    """Sections that call for different designs: name, study, section, and the stores they build."""
+    cheap = {"price_per_kwh": 1000}
+    dear = {"battery_per_kwh": 3000}
+    peaky = 2.5 * TIME_OF_USE
+
+    def case(name, builds, made, **own):
+        return name, study(**settings | own), made, builds
+
+    return [
+        case("flat price", "", section(), costs=dear),
+        case("nothing pays", "", section(price=0.005, feed_in_per_kwh=0.0)),
+        case("time of use", "battery", section(price=peaky), stores="battery"),
+        case("DC, time of use", "battery", section(price=peaky, dc=True), stores="battery"),
+        case(
+            "demand charge",
+            "battery",
+            section(demand_charge_per_kw_year=150.0, demand_window_s=1800),
+            stores="battery",
+        ),
+        case(
+            "export cap, two kinds of PV",
+            "battery",
+            section(price=0.25, kwp=(9000.0,), kinds=("tunnel", "trackside")),
+            max_kw=500,
+            stores="battery",
+        ),
+        case(
+            "wear that falls with the charge",
+            "battery",
+            section(price=peaky, feed_back_charge_per_kwh=-0.03),
+            battery={"cycles": 3000, "depth_exponent": 1.5},
+            stores="battery",
+        ),
+        case(
+            "charge on feed-back",
+            "supercap",
+            section(trains(40), feed_back_charge_per_kwh=0.5, price=0.3),
+            costs=dear,
+            supercap=cheap,
+        ),
+        case(
+            "DC, weight on the peak",
+            "supercap",
+            section(dc=True, kwp=(8000.0,), feed_in_per_kwh=0.06),
+            costs=dear,
+            supercap=cheap,
+            cost_weight=0.1,
+        ),
+        case(
+            "time of use and feed-back",
+            "battery supercap",
+            section(trains(40), price=peaky, feed_back_charge_per_kwh=0.3),
+            supercap={"price_per_kwh": 400},
+            storage={"c_rate": 0.2},
+        ),
+        case(
+            "short cell life",
+            "battery supercap",
+            section(price=2 * peaky, dc=True),
+            battery={"cycles": 2000},
+            supercap={"price_per_kwh": 800},
+        ),
+    ]

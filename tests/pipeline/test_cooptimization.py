@@ -1,0 +1,203 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pydantic import ValidationError
+
+import geoplan
+from geoplan.columns import cooptimization as columns
+from geoplan.columns import declared
+from geoplan.core.bundled import example
+from geoplan.core.errors import InputError
+from geoplan.core.load import DAY_STEPS
+from geoplan.pipeline import annual, cooptimization
+from geoplan.screening.economics import appraise
+from geoplan.sizing.cooptimization import interior, optimise
+from tests.sizing.cooptimization import peers
+from tests.sizing.cooptimization.sections import (
+    HOUR,
+    TIME_OF_USE,
+    load_of,
+    section,
+    study,
+    sun,
+    trains,
+    varied,
+)
+
+QUICK = {"step_s": 600, "scenarios": 2}
+CASES = varied(step_s=120, scenarios=2)
+
+
+def checked(settings, made):
+    """The first row of a section that converged, and whose dispatch replays."""
+    results = cooptimization.optimise_section(settings, made)
+    row, day = results.tables["sections"].iloc[0], results.dispatch.isel(section=0, intensity=0)
+    assert row["coopt_status"] == "converged" and row["coopt_gap"] <= 0.002
+    assert row.notna().all() and results.tables["options"].notna().all(axis=None)
+    faults = peers.replay(settings, row, day, made.dc)
+    assert max(faults.values()) < 1e-4, faults
+    return row, day, results
+
+
+@pytest.mark.parametrize(("name", "settings", "made", "builds"), CASES, ids=[c[0] for c in CASES])
+def test_the_published_dispatch_replays(name, settings, made, builds):
+    row, day, results = checked(settings, made)
+    assert set(row.index) == {"section_id", "intensity", *(c.name for c in columns.SECTIONS)}
+    assert set(results.dispatch) == set(declared("dispatch"))
+    worn = peers.wear_of_budget(settings, day)
+    assert worn.max() <= 1.0101
+    assert row["coopt_battery_wear"] == pytest.approx(day["probability"].values @ worn, abs=1e-3)
+    assert row["coopt_battery_modules"] == np.ceil(row["coopt_battery_kwh"] / 1.15)
+
+
+def test_the_replay_finds_a_store_that_burns_energy():
+    _, settings, made, _ = varied(**QUICK)[2]
+    row, day, _ = checked(settings, made)
+    day = day.copy(deep=True)
+    day["battery_kw"][0, 70] -= 50
+    day["pv_used_kw"][0, 70] += 50
+    assert peers.replay(settings, row, day)["battery balance"] > 1e-3
+
+
+def steady(kw):
+    return load_of(np.full((1, 2, DAY_STEPS), kw / 2))
+
+
+@pytest.mark.parametrize(
+    ("made", "settings"),
+    [
+        (section(steady(0.0)), {}),
+        (section(steady(0.0), kwp=(0.0,)), {}),
+        (section(steady(0.0), feed_in_per_kwh=0.1), {}),
+        (section(steady(500.0), kwp=(0.0,)), {}),
+        (section(steady(0.5), kwp=(50_000.0,), feed_in_per_kwh=0.06), {}),
+        (section(load_of(trains().arm_days_kw * [[1], [0]])), {}),
+        (section(price=0.0, feed_in_per_kwh=0.0), {}),
+        (section(price=TIME_OF_USE - 0.08, feed_back_charge_per_kwh=-0.2), {}),
+        (section(price=TIME_OF_USE * 1e4, feed_in_per_kwh=400.0), {}),
+        (section(feed_in_per_kwh=0.3), {"max_kw": 0}),
+        (section(), {"costs": {"battery_per_kwh": 0, "converter_per_kw": 0}, "hub_per_kw": 0}),
+        (section(price=3 * TIME_OF_USE), {"storage": {"c_rate": np.inf, "depth_of_discharge": 1}}),
+        (section(demand_charge_per_kw_year=200.0), {"step_s": 3600, "scenarios": 1}),
+        (section(), {"cost_weight": 0.01, "neutral_zone": False}),
+    ],
+    ids=[
+        "no load",
+        "no load and no PV",
+        "export alone",
+        "no PV",
+        "PV dwarfs the load",
+        "one idle arm",
+        "free energy",
+        "negative prices",
+        "huge prices",
+        "no export",
+        "free equipment",
+        "no limits on the battery",
+        "hourly",
+        "peak alone",
+    ],
+)
+def test_odd_sections_converge(made, settings):
+    checked(study(**QUICK | settings), made)
+
+
+def test_nothing_is_built_where_nothing_pays():
+    row, _, results = checked(study(**QUICK), section(price=0.005, feed_in_per_kwh=0.0))
+    assert (row[["coopt_pv_kwp", "coopt_hub_kw", "coopt_battery_kwh", "coopt_saving"]] == 0).all()
+    assert (results.tables["options"].filter(regex="invest|saving|upkeep") == 0).all(axis=None)
+
+
+def test_pv_grows_until_its_last_kwp_just_pays():
+    settings = study(step_s=3600, scenarios=24, stores=[], cost_weight=1)
+    made = section(steady(1000.0), kwp=(20_000.0,), dc=True, feed_in_per_kwh=0.0)
+    row, *_ = checked(settings, made)
+    per_kwp = 595 * (0.05 / (1 - 1.05**-25) + 0.015)
+    sizes_kwp = np.arange(0, 5000, 10)
+    savings = [0.14 * np.minimum(kwp * sun(), 1000).sum() - per_kwp * kwp for kwp in sizes_kwp]
+    assert row["coopt_pv_kwp"] == pytest.approx(sizes_kwp[np.argmax(savings)], rel=0.05)
+    assert row["coopt_saving"] == pytest.approx(max(savings) / (0.14 * 1000 * len(HOUR)), abs=5e-4)
+
+
+def test_the_option_stands_on_the_footing_of_the_annual_models():
+    """One coarse day sees no bursts and no weather, but the saving is still the whole year's."""
+    settings, made = study(step_s=3600, scenarios=1, stores=[]), section(dc=True)
+    row, _, results = checked(settings, made)
+    ours = appraise(results.tables["options"], settings.costs).iloc[0]
+    theirs = appraise(annual.size_sections(settings, [made]).tables["options"], settings.costs)
+    figures = theirs.select_dtypes("number").iloc[0]
+    assert ours[figures.index].to_dict() == pytest.approx(figures.to_dict(), rel=1e-3)
+    annuity = 0.05 / (1 - 1.05**-25)
+    assert row["coopt_saving"] * row["coopt_base_cost"] == pytest.approx(ours["npv"] * annuity)
+    assert any("typical days miss" in sentence for sentence in results.flags)
+
+
+def test_each_intensity_has_its_own_cap():
+    settings = study((0.1, 0.2, 0.3), **QUICK)
+    results = cooptimization.optimise_section(settings, section(kwp=(1000.0, 2000.0, 3000.0)))
+    assert results.tables["sections"]["coopt_pv_kwp"].tolist() == [1000, 2000, 3000]
+    day = results.dispatch.sel(section="S1", intensity=0.2)
+    offered_kw = day["pv_used_kw"] + day["pv_export_kw"]
+    yearly_kwh = (offered_kw.mean("step") * day["probability"]).sum() * len(HOUR)
+    assert yearly_kwh == pytest.approx(2000 * sun().sum(), rel=1e-4)
+
+
+def test_a_solver_that_gives_up_is_flagged(monkeypatch):
+    for gait in ("_BOLD", "_PLAIN"):
+        monkeypatch.setattr(interior, gait, interior._BOLD._replace(iterations=2))
+    results = cooptimization.optimise_section(study(**QUICK), section())
+    assert results.tables["sections"]["coopt_status"].item() == "not converged"
+    assert [ids for text, ids in results.flags.items() if "not converge" in text] == [["S1"]]
+
+
+def test_wear_that_does_not_settle_is_flagged(monkeypatch):
+    monkeypatch.setattr(optimise, "_MAX_ROUNDS", 2)
+    monkeypatch.setattr(optimise, "WEAR_TOLERANCE", -0.5)
+    results = cooptimization.optimise_section(*varied(**QUICK)[2][1:3])
+    assert results.tables["sections"]["coopt_status"].item() == "not converged"
+
+
+def test_a_fixed_wear_factor_that_is_too_low_shortens_the_life():
+    cell = {"cycles": 694, "wear_factor": 0.00001}
+    row, _, results = checked(study(**QUICK, battery=cell), section(price=2.5 * TIME_OF_USE))
+    assert 0 < row["coopt_battery_life_years"] < 3
+    assert any("understates the wear" in sentence for sentence in results.flags)
+
+
+def test_the_trade_off_is_for_the_best_section_or_those_named():
+    sections = pd.DataFrame(
+        {
+            "section_id": ["S1", "S2", "S3"],
+            "substation": ["Évry", "Lyon", "Dijon"],
+            "coopt_saving": [0.3, 0.2, 0.0],
+            "coopt_base_cost": [100, 200, 900],
+        }
+    )
+
+    def chosen(**settings):
+        return cooptimization.trade_off_sections(study(**settings), {"sections": sections})
+
+    assert chosen() == ["S2"]
+    assert chosen(trade_off_sections=["S3", "evry"]) == ["S3", "S1"]
+    assert chosen(trade_off_weights=[]) == []
+    with pytest.raises(InputError, match="'Nice', which is no section"):
+        chosen(trade_off_sections="Nice")
+
+
+def test_a_step_must_divide_the_hour():
+    with pytest.raises(ValidationError, match="divides 3600"):
+        study(step_s=420)
+
+
+def test_the_papers_example_shows_its_pattern(tmp_path):
+    changes = {"cooptimization.scenarios": 2, "cooptimization.trade_off_weights": [1, 0.3, 0.1]}
+    settings = geoplan.load_study(example("zhang-substation"), changes)
+    plan = geoplan.run(settings, tmp_path, workers=1)
+    row, weights = plan.tables["sections"].iloc[0], plan.tables["trade_off"]
+    for name in ("saving", "energy_cut", "braking_use", "pv_use"):
+        assert row[f"coopt_{name}"] > row[f"coopt_pv_alone_{name}"] > 0
+    for name, sign in {"supercap_kwh": 1, "peak_cut": 1, "saving": -1}.items():
+        assert (sign * np.diff(weights[f"coopt_{name}"]) > 0).all()
+    with plan.dispatch as days:
+        assert days.sizes["step"] == DAY_STEPS
+        assert max(peers.replay(settings, row, days.isel(section=0, intensity=0)).values()) < 1e-4
