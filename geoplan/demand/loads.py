@@ -11,7 +11,7 @@ from geoplan.core.load import DAY_STEP_S, DAY_STEPS, Load
 from geoplan.core.seeds import generator
 from geoplan.core.traffic import Count, Timetable, Traffic
 from geoplan.demand.counts import counted_days
-from geoplan.demand.passages import added_up, drawn_kwh, kwh_per_km
+from geoplan.demand.passages import added_up, crossings, drawn_kwh, kwh_per_km
 from geoplan.demand.patterns import bursts, duration_curves
 
 WEEKS = 4
@@ -99,10 +99,12 @@ def simulated(traffic: Traffic, seed: int, weeks: int = WEEKS) -> tuple[Hours, F
         )
     for number, count in enumerate(counts):
         random = generator(seed, "trains", number)
+        passages = crossings(count.train, count.arm_km)
+        # A typical day has one train at least, which is lighter where less than one runs.
+        typical = np.full(TYPICAL_DAYS, max(count.per_day, 1.0))
         add(
-            counted_days(count, np.tile(count.per_weekday, weeks), random),
-            counted_days(count, np.full(TYPICAL_DAYS, max(count.per_day, 1.0)), random)
-            * min(count.per_day, 1.0),
+            counted_days(count, passages, np.tile(count.per_weekday, weeks), random),
+            counted_days(count, passages, typical, random) * min(count.per_day, 1.0),
             _counted_kw(count),
         )
     hours = Hours(total_kw[0], total_kw[1], pattern_of_hour)
@@ -117,13 +119,12 @@ def nearest_days(energy: FloatArray) -> IntArray:
 
 def as_mean_days(days_kw: FloatArray, hours: Hours) -> FloatArray:
     """Days shaped as by `added_up`, each scaled to the year's mean day, as net power by arm."""
-    year_kw = np.array([[hours.year_mean(hours.drawn_kw)], [hours.year_mean(hours.braking_kw)]])
-    day_kw = days_kw.sum(axis=1).mean(axis=-1)
-    scale = np.divide(year_kw, day_kw, out=np.zeros(day_kw.shape), where=day_kw > 0)
-    # A day on which nothing brakes has the year's braking taken off what it draws.
-    idle = (day_kw[1] == 0) & (day_kw[0] > 0)
-    scale[0, idle] = (year_kw[0] - year_kw[1]) / day_kw[0, idle]
-    drawn_kw, braking_kw = days_kw * scale[:, None, :, None]
+    year_drawn_kw, year_braking_kw = map(hours.year_mean, (hours.drawn_kw, hours.braking_kw))
+    day_drawn_kw, day_braking_kw = np.maximum(days_kw.sum(axis=1).mean(axis=-1), 1e-12)
+    # A day with little braking gets no made-up peaks: what it lacks is taken off what it draws.
+    braking = np.minimum(year_braking_kw / day_braking_kw, 2.0)
+    drawing = (year_drawn_kw - year_braking_kw + braking * day_braking_kw) / day_drawn_kw
+    drawn_kw, braking_kw = days_kw * np.array([drawing, braking])[:, None, :, None]
     return np.asarray((drawn_kw - braking_kw).transpose(1, 0, 2))
 
 

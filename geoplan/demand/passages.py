@@ -85,30 +85,28 @@ def crossings(train: Train, arm_km: tuple[float, float]) -> Passages:
 def added_up(passages: Passages, passage: IntArray, start_s: FloatArray, days: int) -> FloatArray:
     """Mean power, shaped (drawn or braking, arm, day, step). The last day runs into the first."""
     start = np.round(start_s / PASSAGE_STEP_S).astype(np.int64)
+    # Running sums by direction of the power and by arm give each 30 s in one subtraction.
+    so_far_kw = np.zeros((len(passages.power_kw) + 1, 4))
+    column = 2 * (passages.power_kw < 0) + passages.arm
+    so_far_kw[np.arange(1, len(so_far_kw)), column] = np.abs(passages.power_kw) / _STEPS_IN_ONE
     total_kw = _added_up(
-        passages.power_kw, passages.arm, passages.first, passage.astype(np.int64), start, days
+        so_far_kw.cumsum(axis=0), passages.first, passage.astype(np.int64), start, days * DAY_STEPS
     )
     return total_kw.reshape(2, 2, days, DAY_STEPS)
 
 
 @compiled
 def _added_up(
-    power_kw: FloatArray,
-    arm: IntArray,
-    first: IntArray,
-    passage: IntArray,
-    start: IntArray,
-    days: int,
+    so_far_kw: FloatArray, first: IntArray, passage: IntArray, start: IntArray, steps: int
 ) -> FloatArray:
-    steps = days * DAY_STEPS
-    total_kw = np.zeros((2, 2, steps), np.float32)
+    total_kw = np.zeros((4, steps), np.float32)
     for train in range(len(passage)):
-        step, part = (start[train] // _STEPS_IN_ONE) % steps, start[train] % _STEPS_IN_ONE
-        for at in range(first[passage[train]], first[passage[train] + 1]):
-            total_kw[int(power_kw[at] < 0), arm[at], step] += abs(power_kw[at]) * (
-                1 / _STEPS_IN_ONE
-            )
-            part += 1
-            if part == _STEPS_IN_ONE:
-                step, part = (step + 1) % steps, 0
+        at, end = first[passage[train]], first[passage[train] + 1]
+        step = (start[train] // _STEPS_IN_ONE) % steps
+        until = at + _STEPS_IN_ONE - start[train] % _STEPS_IN_ONE
+        while at < end:
+            until = min(until, end)
+            for column in range(4):
+                total_kw[column, step] += so_far_kw[until, column] - so_far_kw[at, column]
+            at, until, step = until, until + _STEPS_IN_ONE, step + 1 if step + 1 < steps else 0
     return total_kw

@@ -1,4 +1,4 @@
-"""The way over the network of each leg of a timetable: along its shape, or else the shortest."""
+"""The way over the network of each leg of a timetable: along its shape, or else the quickest."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -15,6 +15,9 @@ from geoplan.demand.track import Track, Way, pieces
 
 # A metre between a stop and its line counts as this many along it, so the nearest line mostly wins.
 _OFFSET_WEIGHT = 5.0
+# Curves are slow: a radian of them counts as this much more way. So an express takes the straight
+# new line, and not an old one that is a little shorter.
+_BEND_M = 500.0
 # A shape with fewer points than one in this distance only sketches its way.
 _SKETCH_M = 2000.0
 # These are shares of the snapping distance. A shape this near a line, and parallel, runs on it.
@@ -32,8 +35,8 @@ def find_ways(
         for at, leg in enumerate(legs)
         if leg.shape is None or leg.length_m > _SKETCH_M * (len(leg.shape) - 1)
     ]
-    shortest = dict(_Graph(track, beside, len(stops)).ways(legs, sketched, snap_m))
-    ways = [shortest.get(at) or _along_shape(leg, track, snap_m) for at, leg in enumerate(legs)]
+    routed = dict(_Graph(track, beside, len(stops)).ways(legs, sketched, snap_m))
+    ways = [routed.get(at) or _along_shape(leg, track, snap_m) for at, leg in enumerate(legs)]
     return ways, beside
 
 
@@ -89,7 +92,8 @@ class _Graph:
         stop, cut = beside.point.to_numpy(), np.arange(len(beside))
         tails = np.concatenate([node[one], node[other], self.leave + stop, cut])
         heads = np.concatenate([node[other], node[one], cut, self.arrive + stop])
-        cost_m = np.concatenate([length_m, length_m, *[_OFFSET_WEIGHT * self.offset_m] * 2])
+        slowed_m = length_m * (1 + _BEND_M * track.bends()[edge[one]])
+        cost_m = np.concatenate([slowed_m, slowed_m, *[_OFFSET_WEIGHT * self.offset_m] * 2])
         size = self.arrive + stops
         self.matrix = coo_array(
             (cost_m + 1e-6, (tails.astype(np.int32), heads.astype(np.int32))), shape=(size, size)
@@ -98,15 +102,12 @@ class _Graph:
     def ways(
         self, legs: Sequence[Leg], wanted: list[int], snap_m: float
     ) -> Iterator[tuple[int, Way]]:
-        """The shortest way of each wanted leg that has a likely one."""
+        """The quickest way of each wanted leg that has a likely one."""
         by_stop: dict[int, list[int]] = {}
         for at in wanted:
             by_stop.setdefault(legs[at].from_stop, []).append(at)
         for stop, own in by_stop.items():
-            limit_m = max(_longest_m(legs[at]) for at in own) + 2 * _OFFSET_WEIGHT * snap_m
-            _, before = dijkstra(
-                self.matrix, indices=self.leave + stop, limit=limit_m, return_predecessors=True
-            )
+            _, before = dijkstra(self.matrix, indices=self.leave + stop, return_predecessors=True)
             for at in own:
                 leg, nodes = legs[at], [before[self.arrive + legs[at].to_stop]]
                 while nodes[-1] >= 0:

@@ -14,8 +14,9 @@ from geoplan.demand.fleet import URBAN_V, Fleet
 from geoplan.study import periods
 from geoplan.study.demand import MAX_TRAINS_PER_DAY, DemandSettings
 
-# The train and its count where none is given, by whether the system is urban.
-_DEFAULTS = {True: ("metro", 300.0), False: ("intercity", 100.0)}
+# The train and its count where none is given. Within a main-line network a low voltage marks a
+# local or mountain railway, and no metro.
+_MAIN, _LOCAL, _METRO = ("intercity", 100.0), ("regional", 100.0), ("metro", 300.0)
 
 
 def section_counts(network: Network, fleet: Fleet, notes: Notes) -> list[tuple[Count, ...]]:
@@ -31,13 +32,15 @@ def section_counts(network: Network, fleet: Fleet, notes: Notes) -> list[tuple[C
             f"The lines give no train count for {edges.length_km[unlisted].sum():,.1f} km of "
             "route; demand.trains_per_day or its default holds there."
         )
-    for is_urban, (usual_name, usual_count) in _DEFAULTS.items():
-        here = urban == is_urban
+    is_metro = np.average(urban, weights=edges.length_km) >= 0.5
+    for here, systems, (usual_name, usual_count) in (
+        (~urban, "main lines", _MAIN),
+        (urban, "systems of up to 1 kV", _METRO if is_metro else _LOCAL),
+    ):
         stated = usual_count if settings.trains_per_day is None else settings.trains_per_day
         mix = stated if isinstance(stated, dict) else {"": stated}
         parts = [(name, np.nan_to_num(trains) * here) for name, trains in listed.items()]
         parts += [(name, trains * (here & unlisted)) for name, trains in mix.items()]
-        systems = "systems of up to 1 kV" if is_urban else "main lines"
         if settings.trains_per_day is None and (here & unlisted).any():
             notes.warn(
                 f"No traffic was given, so {usual_count:g} trains a day are assumed on {systems} "

@@ -11,6 +11,7 @@ from geoplan.core.geodesy import between, distance_m, geocentric_m, repeats, seg
 from geoplan.core.network import Network
 
 _PIECE_M = 100.0
+_CHORD_M = 400.0
 
 
 class Pieces(NamedTuple):
@@ -54,6 +55,16 @@ class Track:
         self.start_m = np.append(0, np.cumsum(np.bincount(owner, length_m, len(edges))))
         self._middle_place_m = np.cumsum(length_m) - length_m / 2
         self._tree = KDTree(self.pieces.middle_m, balanced_tree=False)
+
+    def bends(self) -> FloatArray:
+        """The radians that each edge turns per metre, over chords too long for a shaky hand."""
+        edge, middle_m = self.pieces.owner, self.pieces.middle_m
+        chord = np.diff(self._middle_place_m // _CHORD_M, prepend=-1) > 0
+        edge, step_m = edge[chord], np.diff(middle_m[chord], axis=0)
+        sine = np.linalg.norm(np.cross(step_m[:-1], step_m[1:]), axis=1)
+        angle = np.arctan2(sine, (step_m[:-1] * step_m[1:]).sum(axis=1))
+        turned = np.bincount(edge[2:], angle * (edge[:-2] == edge[2:]), len(self.nodes))
+        return np.asarray(turned / np.maximum(np.diff(self.start_m), _CHORD_M))
 
     def beside(self, points_m: FloatArray, within_m: float) -> pd.DataFrame:
         """For each `point` and each `edge` within reach of it, the `place_m` and `offset_m`."""

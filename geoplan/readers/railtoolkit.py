@@ -16,6 +16,7 @@ from geoplan.core.notes import Notes
 from geoplan.core.trains import GRAVITY_M_S2
 
 _WIND_KMH = 15.0
+_MAX_ALIASES = 24
 _Amount = Annotated[float, Field(ge=0, le=1e7)]
 
 
@@ -71,11 +72,15 @@ class _File(_Part):
 
 def train_keys(text: str, name: str, notes: Notes) -> list[dict[str, Any]]:
     """Each train of the file, fully loaded. With no trains, each powered vehicle is one."""
+    # Merges of merges grow exponentially.
+    if "<<" in text and text.count("*") > _MAX_ALIASES:
+        raise InputError(f"{name} merges more than {_MAX_ALIASES} aliases.\nWrite their keys out.")
     try:
-        stock = _File.model_validate(yaml.safe_load(text))
-    except yaml.YAMLError as error:
+        document = yaml.safe_load(text)
+    except (yaml.YAMLError, ValueError) as error:
         cause = " ".join(str(error).split())[:200]
         raise InputError(f"{name} is not valid YAML: {cause}.\nCorrect that line.") from None
+    stock = _File.model_validate(document)
     vehicles = {vehicle.id: vehicle for vehicle in stock.vehicles}
     alone = [_Formation(id=one.id, formation=[one.id]) for one in stock.vehicles]
     trains = []
@@ -107,6 +112,7 @@ def _keys(formation: list[_Vehicle], name: str, notes: Notes) -> dict[str, Any]:
     effort_kn = np.sum([np.interp(speeds_kmh, *curve) for curve in curves], axis=0) / 1000
     limits_kmh = [vehicle.speed_limit for vehicle in formation if vehicle.speed_limit]
     top_kmh = min(limits_kmh, default=speeds_kmh[-1])
+    every_kmh = np.linspace(0, max(top_kmh, speeds_kmh[-1]), 500)
     is_freight = any(vehicle.vehicle_type == "freight" for vehicle in formation)
     stated_m_s2 = [abs(vehicle.a_braking) for vehicle in formation if vehicle.a_braking]
     a_kn, b_kn, c_kn = np.sum([vehicle.resistance_kn() for vehicle in formation], axis=0)
@@ -117,7 +123,7 @@ def _keys(formation: list[_Vehicle], name: str, notes: Notes) -> dict[str, Any]:
         "length_m": sum(vehicle.length for vehicle in formation),
         "max_speed_kmh": top_kmh,
         "max_force_kn": effort_kn.max(),
-        "max_power_kw": (effort_kn * speeds_kmh).max() / 3.6,
+        "max_power_kw": (np.interp(every_kmh, speeds_kmh, effort_kn) * every_kmh).max() / 3.6,
         "tractive_effort": tuple(zip(speeds_kmh.tolist(), effort_kn.tolist(), strict=True)),
         "max_acceleration_m_s2": 3.0,
         "braking_m_s2": min(stated_m_s2, default=0.225 if is_freight else 0.375),

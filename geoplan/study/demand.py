@@ -13,7 +13,8 @@ from geoplan.study.base import InputPath, InputPaths, Settings, setting
 MAX_TRAINS_PER_DAY = 5_000
 
 MeterUnit = Literal["W", "kW", "MW", "Wh", "kWh", "MWh"]
-_Trains = Annotated[float, Field(ge=0, le=MAX_TRAINS_PER_DAY)]
+_Trains = Annotated[float, Field(ge=0, le=MAX_TRAINS_PER_DAY, strict=True)]
+_Mix = Annotated[dict[str, _Trains], Field(min_length=1)]
 
 
 def _checked_hours(text: str) -> str:
@@ -51,10 +52,10 @@ class DemandSettings(Settings):
     """The traction load: from a meter where there is one, else from a constant, a timetable or a
     train count, in that order."""
 
-    trains_per_day: _Trains | dict[str, _Trains] | None = setting(
+    trains_per_day: _Trains | _Mix | None = setting(
         None,
         "Both directions, the year's mean: a number, or a mix such as { regional = 60, freight = "
-        "20 }. By default 100, and 300 on systems of up to 1 kV.",
+        "20 }. By default 100, or 300 on a metro: a network mostly of up to 1 kV.",
         "trains a day",
         "assumption",
     )
@@ -66,7 +67,8 @@ class DemandSettings(Settings):
     train: str | None = setting(
         None,
         "high-speed, intercity, regional, freight, metro, tram, or the name of a train in "
-        "train_files. By default intercity, or metro up to 1 kV; a timetable's routes choose.",
+        "train_files. By default intercity, or up to 1 kV metro or regional. A timetable's routes "
+        "choose their own.",
     )
     train_files: InputPaths = setting(
         (), "Your own trains, as TOML or railtoolkit YAML. A single one runs by default."

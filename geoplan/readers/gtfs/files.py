@@ -88,7 +88,7 @@ class Feed:
                 header = next(csv.reader([file.readline(10_000).decode("utf-8-sig")]), [])
                 known = {plain(column): column for column in wanted}
                 names = [known.pop(plain(own), str(at)) for at, own in enumerate(header)]
-                if not set(required) <= set(names):
+                if not set(required) <= set(names) or "\0" in "".join(header):
                     return None
                 return _streamed(file, names, [c for c in wanted if c in names], among)
             except (UnicodeError, csv.Error, pa.ArrowInvalid):

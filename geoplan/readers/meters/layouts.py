@@ -12,11 +12,12 @@ from geoplan.core.errors import InputError
 from geoplan.core.notes import Notes
 from geoplan.core.text import first_few, plain
 from geoplan.readers import numbers, stamps
-from geoplan.readers.meters.units import bare_name, is_active, stated_units
+from geoplan.readers.meters.units import bare_name, header_units, is_active, labelled_units
 from geoplan.readers.tables import Table, read_table
 from geoplan.study.tables import TableSettings
 
-_CLOCK = re.compile(r"(\d\d?[:h]\d\d(?::\d\d)?(?:\s*[ap]\.?m\.?)?)\s*[-–]\s*\d\d?[:h]\d\d", re.I)
+# The end of a span such as 13:30-13:45.
+_SPAN_END = re.compile(r"(?<=\d[:h]\d\d)\s*[-–]\s*(?:[\d./-]{8,10} )?\d\d?[:h]\d\d(?::\d\d)?$")
 _ENDING = re.compile(r"(?<![a-z])(?:end|ending|ende|bis|fin|until|to)(?![a-z])|结束", re.I)
 _STARTING = re.compile(r"(?<![a-z])(?:start|begin|von|d[eé]but|from)|开始", re.I)
 _PERIODS = ("hour", "hour ending", "period", "settlement period", "interval", "stunde", "heure")
@@ -65,37 +66,38 @@ def read_readings(
     by_day = not (has_times or clocks or period) and _steps_of_a_day(table, figures)
     if column and not by_day:
         figures = [table.require(column)]
-    readings = []
-    for names, part in _stacked(table, [*times, *filter(None, [period])], texts):
-        fixed = [part.cells[name].iloc[0] for name in texts if part.cells[name].nunique() == 1]
-        around = [*fixed, *(cell for row in table.preamble for cell in row)]
-        label = ", ".join([table.name, *names])
-        if by_day:
-            stamped, values = _day_per_row(part, dates[0], by_day)
-            units = stated_units([*table.columns, *fixed]) or stated_units(around)
-            own = (*names, *fixed, path.stem)
-            readings.append(Readings(label, own, units, stamped, values, False, 0.0))
-            continue
-        stamped, ending, opens_s = _stamps(part, times, period)
-        active = [name for name in figures if column or is_active(name)]
-        for name in active:
-            alone = (*names, *fixed, path.stem) if len(active) == 1 else ()
-            readings.append(
-                Readings(
-                    label if len(active) == 1 else f"{label}, {name}",
-                    (name, bare_name(name), *alone),
-                    stated_units([name]) or stated_units(around),
-                    stamped,
-                    part.numbers(name),
-                    ending,
-                    opens_s,
-                )
-            )
-    if not readings:
+    active = [name for name in figures if column or is_active(name)]
+    if not active:
         raise InputError(
             f"{table.name} holds only reactive or apparent power: {first_few(figures)}."
             "\nExport the active power or energy."
         )
+    readings = []
+    for names, part in _stacked(table, [*times, *filter(None, [period])], texts):
+        fixed = {
+            name: part.cells[name].iloc[0] for name in texts if part.cells[name].nunique() == 1
+        }
+        units = labelled_units([["", *fixed], ["", *fixed.values()]] if fixed else [])
+        units = units or labelled_units(table.preamble)
+        label, aliases = ", ".join([table.name, *names]), (*names, *fixed.values(), path.stem)
+        if by_day:
+            stamped, values = _day_per_row(part, dates[0], by_day)
+            units = header_units(dates[0], *by_day) or units
+            readings.append(Readings(label, aliases, units, stamped, values, False, 0.0))
+            continue
+        stamped, ending, opens_s = _stamps(part, times, period)
+        readings += [
+            Readings(
+                label if len(active) == 1 else f"{label}, {name}",
+                (name, bare_name(name), *(aliases if len(active) == 1 else ())),
+                header_units(name) or units,
+                stamped,
+                part.numbers(name),
+                ending,
+                opens_s,
+            )
+            for name in active
+        ]
     return readings
 
 
@@ -110,7 +112,7 @@ def _kind(table: Table, column: str) -> str:
         is_number = any(numbers.number(cell, mark) is not None for mark in ".,")
         if is_number and not re.fullmatch(r"(?:19|20)\d\d[01]\d[0-3]\d(?:\d\d){0,3}", cell):
             return "number"
-        stamp = stamps.split(_CLOCK.sub(r"\1", cell))
+        stamp = stamps.split(_SPAN_END.sub("", cell))
         if stamp and not stamp.date:
             return "clock"
         is_date = stamp and (stamps.date(stamp.date, True) or stamps.date(stamp.date, False))
@@ -121,7 +123,7 @@ def _kind(table: Table, column: str) -> str:
 
 
 def _time_s(cell: str) -> float:
-    stamp = stamps.split(_CLOCK.sub(r"\1", cell))
+    stamp = stamps.split(_SPAN_END.sub("", cell))
     return stamp.time_s if stamp else 0.0
 
 
@@ -156,9 +158,10 @@ def _stamps(
     table: Table, times: list[str], period: str | None
 ) -> tuple[pd.DatetimeIndex, bool | None, float]:
     last = table.cells[times[-1]]
-    is_span = bool(_CLOCK.search(last.iloc[0])) and not _offset(last.iloc[0])
+    # An offset such as -05:00 looks like the end of a span, but hardly changes.
+    is_span = len({end for cell in last.iloc[:30] for end in _SPAN_END.findall(cell)}) > 2
     if is_span:
-        last = last.str.replace(_CLOCK, r"\1", regex=True)
+        last = last.map(lambda cell: _SPAN_END.sub("", cell))
         table = replace(table, cells=table.cells.assign(**{times[-1]: last}))
     stamped = table.times(*times)
     if period:
@@ -174,11 +177,6 @@ def _stamps(
     if is_span or _STARTING.search(header) or _ENDING.search(header):
         ending = not (is_span or _STARTING.search(header))
     return stamped, ending, _time_s(last.iloc[int(stamped.argmin())])
-
-
-def _offset(cell: str) -> bool:
-    """Whether 13:30:00-05:00 or T13:30-05:00 is a time with its zone, and no span of times."""
-    return bool(re.search(r"(?:T\d\d:\d\d|\d\d:\d\d:\d\d)-\d\d:\d\d$", cell))
 
 
 def _day_per_row(table: Table, date: str, steps: list[str]) -> tuple[pd.DatetimeIndex, FloatArray]:

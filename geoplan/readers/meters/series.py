@@ -16,6 +16,7 @@ from geoplan.study.demand import DemandSettings
 
 # Thirty years in steps of 30 s.
 MAX_STEPS = 32_000_000
+_MOST_KW_OR_KWH = 1e9
 _EPOCH = pd.Timestamp(0, tz="UTC")
 
 
@@ -69,7 +70,7 @@ def _intervals(
         stamps, values = stamps[::-1], values[::-1]
     order = np.argsort(stamps, kind="stable")
     stamps, values = stamps[order], values[order]
-    _refuse_counter(values, label)
+    _check_values(values, unit, label, notes)
     steps_s = _usual_steps_s(stamps)
     ending = _ending(readings, steps_s[0], settings, notes)
     zone = "UTC" if stamps.tz else _zone(stamps, values, steps_s, timezone, label, notes)
@@ -107,8 +108,20 @@ def _unit(readings: Readings, settings: DemandSettings, notes: Notes) -> str:
     return stated[0]
 
 
-def _refuse_counter(values: FloatArray, label: str) -> None:
-    rises = np.diff(values[np.isfinite(values)])
+def _check_values(values: FloatArray, unit: str, label: str, notes: Notes) -> None:
+    values = values[np.isfinite(values)]
+    extreme = values[np.abs(values).argmax()]
+    if abs(extreme) > _MOST_KW_OR_KWH / SCALES[unit]:
+        raise InputError(
+            f"{label} reads {extreme:g} {unit}, more than any substation draws.\nCheck the unit "
+            "(demand.meter_unit), and leave the cells of failed readings empty."
+        )
+    if extreme and abs(extreme) > 50 * np.quantile(np.abs(values[values != 0]), 0.99):
+        notes.warn(
+            f"{label} reads {extreme:g} {unit} at its extreme, far beyond its other readings. If "
+            "that marks a failed reading, leave the cell empty."
+        )
+    rises = np.diff(values)
     if len(rises) > 10 and (rises < 0).mean() < 0.001 and (rises > 0).mean() > 0.25:
         raise InputError(
             f"{label} only ever rises, like the register of a meter.\nGive the energy of each "
@@ -148,7 +161,7 @@ def _zone(
     summer = np.ones(len(stamps), bool)
     skipped = stamps.tz_localize(timezone, ambiguous=summer, nonexistent="NaT").isna()
     twice = stamps.tz_localize(timezone, ambiguous="NaT", nonexistent="shift_forward").isna()
-    read = skipped & (np.nan_to_num(values) != 0)
+    read = skipped & (np.nan_to_num(values) != 0) & (stamps + pd.Timedelta(hours=1)).isin(stamps)
     if stamps[twice].has_duplicates or steps_s[read].sum() < 3600 or np.median(steps_s) > 3600:
         return timezone
     offset = min(

@@ -1,7 +1,6 @@
 """The unit that a header or a title states."""
 
 import re
-from collections.abc import Iterable
 
 # What one of each unit is in kW, or in kWh.
 SCALES = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "Wh": 1e-3, "kWh": 1.0, "MWh": 1e3}
@@ -26,38 +25,49 @@ _QUANTITY = re.compile(
     r"wert|energie|puissance|valeur|p)(?![^\W_])|有功|功率|负荷|电量",
     re.IGNORECASE,
 )
+_LABEL = re.compile(r"(?:units?|unit[eéà]|unidad|(?:ma..?)?einheit|uom)(?![a-z])|单位", re.I)
+_FIGURE = re.compile(r"\d\s?[km]?wh?\b|[km]?wh?\W+\d[\d.,\s]*$|total|max|peak|summe", re.I)
 _NOT_ACTIVE = re.compile(r"(?<![a-z])[km]?va(?:rh?|h)?(?![a-z])|r[eé]activ|blind|无功", re.I)
 
 
-def stated_units(texts: Iterable[str]) -> set[str]:
-    """The units that these cells name. "500 kW" is a rating, and "Lyon W" is a place."""
+def header_units(*headers: str) -> set[str]:
+    """The units that these headers name. "Lyon W" is a place."""
     units = set()
-    for text in map(_spelled, texts):
+    for text in map(_spelled, headers):
         for found in _UNIT.finditer(text):
             before, after = text[: found.start()], text[found.end() :]
             unit = _BY_LETTERS[found["unit"].lower() + "h" * bool(found["hours"])]
-            is_rating = re.search(r"(?:^|[\s:=])[\d.,]*\d[\d.,]{2,}\s?$", before) and not after
-            is_place = unit == "W" and not (
-                re.fullmatch(r"|.*[\[(/_,:=]\s*", _QUANTITY.sub("(", before))
-                and re.fullmatch(r"\s*(?:[\])].*)?", after)
-            )
+            set_apart = re.fullmatch(r"|.*[\[(/_,:=]\s*", _QUANTITY.sub("(", before))
+            if unit != "W" or (set_apart and re.fullmatch(r"\s*(?:[\])].*)?", after)):
+                units.add(unit)
             # People write kW/h for kW and for kWh.
             if re.match(r"\s*/\s*h", after, re.IGNORECASE) and not found["hours"]:
                 units |= {unit, f"{unit}h"}
-            elif not (is_rating or is_place):
-                units.add(unit)
     return units
+
+
+def labelled_units(rows: list[list[str]]) -> set[str]:
+    """The units beside or under a cell that says "unit", or else in a title.
+
+    A unit that goes with a figure, such as a rating or a total, says nothing of the readings.
+    """
+    values = []
+    for row, below in zip(rows, [*rows[1:], []], strict=False):
+        for at in (at for at, cell in enumerate(row) if _LABEL.match(cell)):
+            values += [*row[at : at + 2], *below[at : at + 1]]
+    titles = [row[0] for row in rows if len(row) == 1 and not _FIGURE.search(row[0])]
+    return header_units(*values) or header_units(*titles)
 
 
 def bare_name(header: str) -> str:
     """A header without its unit, or words such as "load": what is left may name a substation."""
     header = _spelled(header)
-    return _QUANTITY.sub("", _UNIT.sub("", header) if stated_units([header]) else header)
+    return _QUANTITY.sub("", _UNIT.sub("", header) if header_units(header) else header)
 
 
 def is_active(header: str) -> bool:
     """Whether a column can be active power or energy, and not reactive or apparent."""
-    return bool(stated_units([header])) or not _NOT_ACTIVE.search(header)
+    return bool(header_units(header)) or not _NOT_ACTIVE.search(header)
 
 
 def _spelled(text: str) -> str:
