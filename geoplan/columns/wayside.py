@@ -64,8 +64,8 @@ TABLES: tuple[Table, ...] = (
                 "kind",
                 "Kind",
                 "",
-                '"none", "chosen" (at the study\'s weight), "front" (at another), "most profit", '
-                '"conventional", "uniform" or "given".',
+                '"none", "chosen" (at the study\'s weight), "front" (at another), '
+                '"most profit" (by npv), "conventional", "uniform" or "given".',
                 "text",
             ),
             Column("weight", "Weight", "", "Of saving against cost, where it was searched for."),

@@ -65,9 +65,9 @@ def read_lines(
             idle.append(name)
             continue
         stops = stops_m(study, stretch, stations, own, train, notes)
-        up, down, auxiliary_kw = _runs(train, stretch.length_m, stops)
+        up, down, auxiliary_kw = train_runs(train, stretch.length_m, stops)
         place_m = stretch.substations["place_m"].to_numpy(dtype=np.float64)
-        circuit = circuit_of(study.wayside, system)
+        circuit = circuit_of(study.wayside, system, len(place_m))
         days = own[0].clock.days
         line = Line(stretch.length_m, place_m, circuit, up, down, auxiliary_kw, levels, days)
         substations = stretch.substations[["section_id", "substation", "geometry"]]
@@ -126,7 +126,7 @@ def _levels(
     return tuple(Level(level.headway_s, level.hours, price) for level in study.wayside.traffic)
 
 
-def _runs(train: Train, length_m: float, stops: FloatArray) -> tuple[Run, Run, float]:
+def train_runs(train: Train, length_m: float, stops: FloatArray) -> tuple[Run, Run, float]:
     """Up, down and the auxiliary power, scaled to the train's stated energy as its load is."""
     limits = ((0.0, train.cruise_kmh),) if train.cruise_kmh else ()
     up, down = (
@@ -152,7 +152,7 @@ def _report(study: Study, dc: DcLine, train: Train, stations: int, notes: Notes)
         f"{drawn_kwh / line.length_m * 1000:.3g} kWh per km. Headways: {levels}."
     )
     assumed = {
-        "no_load_v": f"{circuit.no_load_v:.4g} V",
+        "no_load_v": f"{circuit.no_load_v[0]:.4g} V",
         "source_ohm": f"{circuit.source_ohm:g} Ω",
         "line_ohm_per_km": f"{circuit.line_ohm_per_km:g} Ω/km",
     }

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geoplan.core.finance import annuity_factor
 from geoplan.core.results import Results
 from geoplan.core.seeds import generator
 from geoplan.pipeline.wayside import words
@@ -65,7 +64,7 @@ def _plan(study: Study, dc: DcLine) -> tuple[Results, dict[str, Any]]:
         "without_storage": effects["none"].figures(),
         "sites": sites.drop(columns="geometry").to_dict("records"),
         "traffic": traffic[traffic["scheme"] == "chosen"].drop(columns="scheme").to_dict("records"),
-        "circuit": dc.line.circuit._asdict(),
+        "circuit": dc.line.circuit.figures(),
         "search": {
             "capacity_step_kwh": encoding.capacity_step_kwh,
             "power_step_kw": encoding.power_step_kw,
@@ -84,7 +83,7 @@ def _designs(study: Study, dc: DcLine, trials: Trials, objective: Weighted | Non
         designs.append(Design("chosen", "chosen", empty, study.wayside.weight))
     else:
         random = generator(study.seed, "wayside", dc.substations["section_id"][0])
-        designs += sweep(trials, objective, study.wayside, random)
+        designs += sweep(trials, objective, study.wayside, study.costs.discount_rate, random)
         usual = trials.encoding.scheme(conventional(trials))
         designs.append(Design("conventional", "conventional", usual))
         designs += uniform(trials.encoding, trials.substations)
@@ -97,7 +96,6 @@ def _row(
     settings, scheme = study.wayside, design.scheme
     found, figures = score(effects.simulation, scheme, settings), effects.figures()
     capacity_kwh = float(scheme.capacity_kwh.sum())
-    annuity = annuity_factor(study.costs.discount_rate, settings.life_years)
     return {
         "scheme": design.name,
         "kind": design.kind,
@@ -110,7 +108,7 @@ def _row(
         "saved_mwh_per_kwh": figures["saved_mwh"] / capacity_kwh if capacity_kwh else np.nan,
         "annual_saving": found.annual_saving,
         "profit": found.profit(settings.life_years),
-        "npv": found.annual_saving / annuity - found.cost,
+        "npv": found.npv(settings.life_years, study.costs.discount_rate),
         "payback_years": found.payback_years,
         "objective": objective(found) if objective else np.nan,
     }

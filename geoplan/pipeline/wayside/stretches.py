@@ -120,8 +120,8 @@ def _pairs(edges: pd.DataFrame) -> dict[_End, _End]:
         return bool(edges["line"][pair[0][0]] != edges["line"][pair[1][0]])
 
     onward: dict[_End, _End] = {}
-    for ends in meeting.values():
-        pairs = list(combinations(ends, 2))
+    for together in meeting.values():
+        pairs = list(combinations(together, 2))
         if len(pairs) > 1:
             pairs = [pair for pair in pairs if turn_deg(pair) <= _SHARPEST_TURN_DEG]
             pairs.sort(key=lambda pair: (other_line(pair), turn_deg(pair)))

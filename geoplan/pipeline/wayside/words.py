@@ -33,7 +33,9 @@ def verdict(study: Study, dc: DcLine, rows: Mapping[str, Row]) -> str:
         years = row["payback_years"]
         return f"pay back in {number(years)} years" if years > 0 else "never pay back"
 
-    life = f"life of {number(study.wayside.life_years)} years"
+    terms = f"over a life of {number(study.wayside.life_years)} years"
+    if study.costs.discount_rate:
+        terms += f" at a discount rate of {percent(study.costs.discount_rate)}"
     text = f"{dc.name}: no wayside store is chosen at the weight {study.wayside.weight:g}"
     if chosen["stores"]:
         text = f"{dc.name}: {stores(chosen)} would save {percent(chosen['saving'])} of the energy"
@@ -41,11 +43,11 @@ def verdict(study: Study, dc: DcLine, rows: Mapping[str, Row]) -> str:
             low, high = percent(chosen["saving_low"]), percent(chosen["saving_high"])
             text += f" ({low} to {high}, by timetable offset)"
         text += f" and {payback(chosen)}"
-    if chosen["profit"] > 0:
-        return f"{text}, within a {life}."
-    if best["profit"] > 0:
-        return f"{text}; to pay within a {life}, build {stores(best)}, which would {payback(best)}."
-    return f"{text}; no scheme was found that pays within a {life}."
+    if chosen["npv"] > 0:
+        return f"{text}; that pays {terms}."
+    if best["npv"] > 0:
+        return f"{text}; what pays {terms} is {stores(best)}, which would {payback(best)}."
+    return f"{text}; no scheme was found that pays {terms}."
 
 
 def warn(dc: DcLine, bare: Row, lowest_busbar_v: float, notes: Notes) -> None:

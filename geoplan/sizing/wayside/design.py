@@ -9,7 +9,7 @@ from geoplan.sizing.wayside.encoding import Encoding
 from geoplan.sizing.wayside.genetic import cooling, evolve
 from geoplan.sizing.wayside.line import Scheme
 from geoplan.sizing.wayside.objective import Objective, Score, Trials, Weighted
-from geoplan.sizing.wayside.polish import polish, resizes
+from geoplan.sizing.wayside.polish import escape, polish, resizes
 from geoplan.sizing.wayside.simulation import J_PER_KWH, Simulation
 from geoplan.study.wayside import WaysideSettings
 
@@ -74,20 +74,28 @@ def uniform(encoding: Encoding, substations: int) -> list[Design]:
 def search(
     trials: Trials, objective: Objective, settings: WaysideSettings, random: np.random.Generator
 ) -> IntArray:
-    """The annealing genetic search, then the polish of its best and of the line with no store."""
-    found = evolve(trials, objective, settings.population, cooling(settings.generations), random)
+    """The annealing genetic search, then the polish of its best and of the line with no store.
+
+    A population repeats itself. The simulations that this spares go into leaving local optima.
+    """
+    temperatures = cooling(settings.generations)
+    found = evolve(trials, objective, settings.population, temperatures, random)
     for start in (found, 0 * found):
         polish(trials, objective, start)
-    return polish(trials, objective, trials.best(objective))
+    return escape(trials, objective, settings.population * len(temperatures), random)
 
 
 def sweep(
-    judge: Trials, objective: Weighted, settings: WaysideSettings, random: np.random.Generator
+    judge: Trials,
+    objective: Weighted,
+    settings: WaysideSettings,
+    discount_rate: float,
+    random: np.random.Generator,
 ) -> list[Design]:
-    """The best scheme at the study's weight, at each of `WEIGHTS`, and for profit.
+    """The best scheme at the study's weight, at each of `WEIGHTS`, and in net present value.
 
     The searches see the first few offsets. Their winners are then judged on all, and the chosen
-    one is polished on all.
+    and the most profitable are polished on all.
     """
     scout = judge
     if judge.simulation.shape[1] > SEARCH_OFFSETS:
@@ -98,14 +106,16 @@ def sweep(
     rough = replace(rough, most=rough.most._replace(cost=objective.most.cost))
 
     def loss(found: Score) -> float:
-        return -found.profit(settings.life_years)
+        return -found.npv(settings.life_years, discount_rate)
 
     judge.score(search(scout, rough, settings, random))
     # Outwards from the study's weight, so that each search starts from its neighbour's result.
     others = sorted(set(WEIGHTS) - {settings.weight}, key=lambda w: (abs(w - settings.weight), w))
-    for aim in (*(replace(rough, weight=weight) for weight in others), loss):
+    aims: list[Objective] = [replace(rough, weight=weight) for weight in others]
+    for aim in [*aims, loss]:
         judge.score(polish(scout, aim, scout.best(aim), [resizes]))
     polish(judge, objective, judge.best(objective))
+    polish(judge, loss, judge.best(loss), [resizes])
 
     def best(aim: Objective) -> Scheme:
         return judge.encoding.scheme(judge.best(aim))

@@ -4,9 +4,6 @@ In a step the nodes are: an open end, the substations, another open end, then th
 method drives the current that leaves each node to zero. Its linear system is solved in time
 proportional to the nodes: each chain of trains folds into its two substations, which leaves a
 tridiagonal system.
-
-The compiled functions that call one another stay in this one file, because numba's cache does not
-notice a change in another.
 """
 
 from typing import NamedTuple
@@ -85,8 +82,8 @@ def _leaving(circuit: Circuit, trains: Snapshots, step: int, work: FloatArray) -
     for node in range(1, ends - 1):
         v = work[_VOLTS, node]
         amperes, slope = _store(circuit, work[_CHARGE, node], work[_DISCHARGE, node], v)
-        if v <= circuit.no_load_v:
-            amperes += (v - circuit.no_load_v) * source_s
+        if v <= circuit.no_load_v[node - 1]:
+            amperes += (v - circuit.no_load_v[node - 1]) * source_s
             slope += source_s
         onward = work[_SPAN, node] * (v - work[_VOLTS, node + 1])
         work[_LEAVING, node], work[_SLOPE, node] = amperes + onward - arriving, slope
@@ -121,7 +118,7 @@ def _newton(trains: Snapshots, step: int, work: FloatArray, least_slope: float) 
 
     # Take out each train in turn: `link_s` joins it to the substation on its left.
     node, link_s, passed_s, passed_a = ends, 0.0, 0.0, 0.0
-    first, last = np.int64(trains.first[step]), np.int64(trains.first[step + 1])
+    first, last = trains.first[step], trains.first[step + 1]
     for train in range(first, last):
         span, right_s = trains.span[train], trains.right_s[train]
         if trains.opens[train]:
@@ -176,7 +173,7 @@ def _solve(circuit: Circuit, trains: Snapshots, step: int, work: FloatArray) -> 
     thresholds put kinks in it, so a move that overshoots the minimum along its line is cut back.
     """
     ends = len(trains.span_s) + 1
-    nodes = ends + np.int64(trains.first[step + 1]) - np.int64(trains.first[step])
+    nodes = ends + trains.first[step + 1] - trains.first[step]
     for span in range(ends - 1):
         work[_SPAN, span] = circuit.tracks * trains.span_s[span]
     for train in range(trains.first[step], trains.first[step + 1]):
@@ -205,25 +202,23 @@ def _solve(circuit: Circuit, trains: Snapshots, step: int, work: FloatArray) -> 
             for node in range(nodes):
                 longest_v = max(longest_v, abs(work[_MOVE, node]))
                 descent -= work[_LEAVING, node] * work[_MOVE, node]
-            share = taken = min(1.0, _LONGEST_MOVE * circuit.no_load_v / longest_v)
+            share = taken = min(1.0, _LONGEST_MOVE * circuit.no_load_v[0] / longest_v)
         lowest_v = np.inf
         for node in range(nodes):
             work[_VOLTS, node] += share * work[_MOVE, node]
-            lowest_v = min(lowest_v, work[_VOLTS, node])
-        if lowest_v < _COLLAPSE * circuit.no_load_v:
+            if node >= ends:
+                lowest_v = min(lowest_v, work[_VOLTS, node])
+        if lowest_v < _COLLAPSE * circuit.no_load_v[0]:
             break
     return False
 
 
 @compiled
-def _working_array(circuit: Circuit, trains: Snapshots) -> FloatArray:
+def _working_array(trains: Snapshots) -> FloatArray:
     most = 0
     for step in range(len(trains.first) - 1):
-        most = max(most, np.int64(trains.first[step + 1]) - np.int64(trains.first[step]))
-    work = np.zeros((9, len(trains.span_s) + 1 + most))
-    for node in range(work.shape[1]):
-        work[_VOLTS, node] = circuit.no_load_v
-    return work
+        most = max(most, trains.first[step + 1] - trains.first[step])
+    return np.zeros((9, len(trains.span_s) + 1 + most))
 
 
 @compiled
@@ -245,12 +240,13 @@ def solve_steps(
 
     Gives `SOLVED`, or the first step with no solution, whose voltages are then the last tried.
     """
-    work = _working_array(circuit, trains)
+    work = _working_array(trains)
     for at in range(len(charge_w)):
         work[_CHARGE, at + 1], work[_DISCHARGE, at + 1] = charge_w[at], discharge_w[at]
+    idle_v = max(circuit.no_load_v)
     for step in range(len(trains.first) - 1):
         for node in range(work.shape[1]):
-            work[_VOLTS, node] = circuit.no_load_v
+            work[_VOLTS, node] = idle_v
         solved = _solve(circuit, trains, step, work)
         _keep(trains, step, work, flow)
         if not solved:
@@ -274,7 +270,7 @@ def settle(
     as for `solve_steps`.
     """
     steps, substations = bare.busbar_v.shape
-    work = _working_array(circuit, trains)
+    work = _working_array(trains)
     stored_j = np.zeros(substations)
     for repeat in range(_MOST_PERIODS):
         acted = False
@@ -316,7 +312,7 @@ def _start(trains: Snapshots, step: int, bare: Flow, work: FloatArray, carry_on:
             work[_VOLTS, at + 1] = bare.busbar_v[step, at]
     node = substations + 2
     for train in range(trains.first[step], trains.first[step + 1]):
-        near = min(np.int64(trains.span[train]), substations - 1)
+        near = min(int(trains.span[train]), substations - 1)
         shift_v = work[_VOLTS, near + 1] - bare.busbar_v[step, near]
         work[_VOLTS, node] = bare.train_v[train] + shift_v
         node += 1

@@ -13,7 +13,7 @@ class Circuit(NamedTuple):
     """The electrical laws of a line. The `wayside` table of the study describes each."""
 
     tracks: int
-    no_load_v: float
+    no_load_v: FloatArray  # Of each substation.
     source_ohm: float
     line_ohm_per_km: float
     braking_fade_v: float
@@ -25,6 +25,10 @@ class Circuit(NamedTuple):
     gain_a_per_v: float
     efficiency: float
     depth_of_discharge: float
+
+    def figures(self) -> dict[str, float]:
+        """By the study's keys, which know one no-load voltage."""
+        return self._asdict() | {"no_load_v": float(self.no_load_v.max())}
 
 
 class Level(NamedTuple):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoplan.core.arrays import IntArray
+from geoplan.core.finance import annuity_factor
 from geoplan.sizing.wayside.encoding import Encoding
 from geoplan.sizing.wayside.line import Scheme
 from geoplan.sizing.wayside.simulation import Simulation
@@ -24,6 +25,9 @@ class Score(NamedTuple):
     def profit(self, life_years: float) -> float:
         """Eq. 23, less the cost."""
         return self.annual_saving * life_years - self.cost
+
+    def npv(self, life_years: float, discount_rate: float) -> float:
+        return self.annual_saving / annuity_factor(discount_rate, life_years) - self.cost
 
     @property
     def payback_years(self) -> float:

@@ -33,7 +33,10 @@ def shifts(steps: IntArray, at: int) -> Iterator[IntArray]:
     """Hand a store, or a part of it, to a neighbour."""
     own, places = steps[at], np.arange(len(steps))
     for other in places[(abs(places - at) <= _REACH) & (places != at) & (own[0] > 0)]:
-        parts = (own, own - steps[other], (1, 0)) if steps[other, 0] else (own, own // 2)
+        # Smallest first: a step of capacity, a step of power with its capacity, a swap, all of it.
+        parts = [np.array([1, 0]), own // own[1], own - steps[other], own]
+        if not steps[other, 0]:
+            parts = [own // own[1], own]
         for part in parts:
             yield np.outer((places == other).astype(np.int64) - (places == at), part)
 
@@ -50,6 +53,25 @@ def polish(
         moved = _descend(trials, objective, steps, kinds[kind])
         kind = 0 if kind and moved is not steps else kind + 1
         steps = moved
+    return steps
+
+
+def escape(
+    trials: Trials, objective: Objective, most_trials: int, random: np.random.Generator
+) -> IntArray:
+    """Polish again after each shift of the best scheme, since a shift may gain only once resized.
+
+    Ends when no shift gains, or when `most_trials` schemes have been simulated in all.
+    """
+    best = None
+    while (steps := trials.best(objective)) is not best:
+        best = steps
+        changes = [change for at in range(trials.substations) for change in shifts(steps, at)]
+        for number in random.permutation(len(changes)):
+            if len(trials) >= most_trials or trials.best(objective) is not best:
+                break
+            polish(trials, objective, trials.encoding.allowed(steps + changes[number]))
+        polish(trials, objective, trials.best(objective))
     return steps
 
 

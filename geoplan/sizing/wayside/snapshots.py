@@ -55,7 +55,7 @@ def arrange(
         return 1000 / (circuit.line_ohm_per_km * np.maximum(length_m, _NEAREST_M))
 
     return Snapshots(
-        first=np.searchsorted(step[order], np.arange(steps + 1)).astype(np.uint32),
+        first=np.searchsorted(step[order], np.arange(steps + 1)),
         span=span.astype(np.uint32),
         opens=opens.astype(np.uint8),
         closes=closes.astype(np.uint8),

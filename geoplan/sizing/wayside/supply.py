@@ -2,6 +2,8 @@
 
 from itertools import pairwise
 
+import numpy as np
+
 from geoplan.core.errors import InputError
 from geoplan.core.systems import System
 from geoplan.sizing.wayside.line import Circuit
@@ -14,7 +16,7 @@ _RISING = (
 )
 
 
-def circuit_of(settings: WaysideSettings, system: System) -> Circuit:
+def circuit_of(settings: WaysideSettings, system: System, substations: int) -> Circuit:
     """Keys that are not given take the paper's 750 V figures, scaled to this system."""
 
     def given(key: str, default: float) -> float:
@@ -28,7 +30,7 @@ def circuit_of(settings: WaysideSettings, system: System) -> Circuit:
     traction_fade_v = given("traction_fade_v", 650 * scale)
     circuit = Circuit(
         tracks=settings.tracks,
-        no_load_v=no_load_v,
+        no_load_v=np.full(substations, no_load_v),
         source_ohm=source_ohm,
         line_ohm_per_km=given("line_ohm_per_km", line_ohm),
         braking_fade_v=given("braking_fade_v", 900 * scale),
@@ -46,16 +48,17 @@ def circuit_of(settings: WaysideSettings, system: System) -> Circuit:
 
 
 def _check(circuit: Circuit, system: System) -> None:
-    if not 0.9 <= circuit.no_load_v / system.voltage_v <= 1.3:
+    volts = circuit.figures()
+    if not 0.9 <= volts["no_load_v"] / system.voltage_v <= 1.3:
         raise InputError(
-            f"wayside.no_load_v = {circuit.no_load_v:g} does not suit a line of {system.name}.\n"
+            f"wayside.no_load_v = {volts['no_load_v']:g} does not suit a line of {system.name}.\n"
             "Give it in volts, or plan one system at a time (network.where)."
         )
     pairs = [pair for keys in _RISING for pair in pairwise(keys)]
     if circuit.traction_fade_v:
         pairs.append(("traction_cutoff_v", "traction_fade_v"))
     for low, high in pairs:
-        low_v, high_v = getattr(circuit, low), getattr(circuit, high)
+        low_v, high_v = volts[low], volts[high]
         if low_v >= high_v:
             raise InputError(
                 f"wayside.{low} ({low_v:.4g} V) must be below wayside.{high} ({high_v:.4g} V) on "
