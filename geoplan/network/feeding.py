@@ -28,7 +28,7 @@ def arms(graph: Graph, substation_m: FloatArray) -> IntArray:
     for number in np.argsort(-branch_m.round(), kind="stable"):
         arm[number] = arm_m[section[number]].argmin()
         arm_m[section[number], arm[number]] += branch_m[number]
-    return arm[branch]
+    return np.asarray(arm[branch])
 
 
 def links(graph: Graph, substation_m: FloatArray, system: IntArray) -> pd.DataFrame:

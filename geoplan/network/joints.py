@@ -104,5 +104,7 @@ def close_gaps(reaches: Paths, gap_m: float) -> tuple[Paths, int]:
 
 
 def _end_to_end(reaches: Paths, loose: FloatArray, gap_m: float) -> FloatArray:
-    joints = loose[KDTree(reaches.space_at(loose)).query_pairs(gap_m, output_type="ndarray")]
+    joints: FloatArray = loose[
+        KDTree(reaches.space_at(loose)).query_pairs(gap_m, output_type="ndarray")
+    ]
     return joints[np.lexsort((joints[:, 1], joints[:, 0], joint_length_m(reaches, joints)))]

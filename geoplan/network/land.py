@@ -91,7 +91,7 @@ def survey(
 
 def _cover(routes: Paths, shapes: Any, match_m: float, noun: str, notes: Notes) -> _Cover:
     is_area = shapely.get_dimensions(shapes) == 2
-    spans = np.empty((0, 2))
+    spans: FloatArray = np.empty((0, 2))
     if not is_area.all():
         spans, used = overlay.alongside(routes, shapes[~is_area], match_m)
         if used.any() and not used.all():

@@ -33,8 +33,8 @@ def crossings(routes: Paths, polygons: Any) -> FloatArray:
         on_edge = np.abs(_cross(offset, step) / _cross(step, edge) - 0.5) <= 0.5 + 1e-9
     crosses = on_edge & (np.abs(share - 0.5) <= 0.5 + 1e-9)
     piece = piece[crosses]
-    share = geodesy.share_of_length(start[piece], end[piece], share[crosses])
-    return start_m[piece] + share * (end_m - start_m)[piece]
+    behind = geodesy.share_of_length(start[piece], end[piece], share[crosses])
+    return np.asarray(start_m[piece] + behind * (end_m - start_m)[piece])
 
 
 def _cross(a: FloatArray, b: FloatArray) -> FloatArray:

@@ -65,6 +65,10 @@ class _Pairs(NamedTuple):
     host_m: FloatArray
     sense: FloatArray
 
+    def of_cells(self, low: int, high: int) -> "_Pairs":
+        rows = slice(*np.searchsorted(self.cell, [low, high]))
+        return self._make(column[rows] for column in self)
+
 
 def cell_length_m(parallel_m: float) -> float:
     return max(parallel_m / 2, 25.0)
@@ -78,9 +82,7 @@ def cover(tracks: Paths, parallel_m: float) -> Cover:
     host_m, sense = (start_m + end_m) / 2, np.ones(len(track))
     for number in np.unique(track[pairs.cell]):
         low, high = np.searchsorted(track, [number, number + 1])
-        own = _Pairs(
-            *(column[slice(*np.searchsorted(pairs.cell, [low, high]))] for column in pairs)
-        )
+        own = pairs.of_cells(low, high)
         # A track may come back beside itself, but only its kept part can stand for it.
         live = kept[own.host]
         kept[own.cell[live & (own.host < low) & (own.apart_m <= parallel_m)]] = False

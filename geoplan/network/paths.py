@@ -34,7 +34,7 @@ class Paths:
     def at_m(self) -> FloatArray:
         steps_m = geodesy.distance_m(self.points[:-1], self.points[1:])
         steps_m[self.last[:-1]] = _BLANK_M
-        return np.r_[0.0, np.cumsum(steps_m)].astype(np.float64)
+        return np.concatenate([[0.0], np.cumsum(steps_m)])
 
     @property
     def last(self) -> IntArray:
@@ -76,7 +76,7 @@ class Paths:
     def changes(self, columns: list[int]) -> FloatArray:
         """The places where one of these traits changes."""
         traits = self.traits[:, columns]
-        return self.at_m[1:][(traits[1:] != traits[:-1]).any(axis=1)]
+        return self.at_m[1 + np.flatnonzero((traits[1:] != traits[:-1]).any(axis=1))]
 
     def antimeridian(self) -> FloatArray:
         """The places where a path crosses 180°."""

@@ -117,11 +117,8 @@ def _along_absorbed(cells: Cover) -> FloatArray:
     places = np.where(cells.kept[pair], cells.start_m[one + 1, None], cells.host_m[pair])
     places = np.where(cells.kept[one + 1, None], places[:, ::-1], places)
     hosts = cells.cell_at(places)
-    return places[
-        cells.kept[pair].any(axis=1)
-        | (np.abs(np.diff(hosts))[:, 0] > 1)
-        | (np.diff(cells.track[hosts])[:, 0] != 0)
-    ]
+    jumps = (np.abs(np.diff(hosts))[:, 0] > 1) | (np.diff(cells.track[hosts])[:, 0] != 0)
+    return np.asarray(places[cells.kept[pair].any(axis=1) | jumps])
 
 
 def _traits_beside(tracks: Paths, cells: Cover) -> FloatArray:

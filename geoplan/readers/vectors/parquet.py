@@ -58,7 +58,8 @@ def _check_size(metadata: Any, source: Source) -> None:
 
 def _from_geoarrow(array: Any, encoding: str) -> Any:
     """Nested lists of x and y, which GeoParquet 1.1 allows in place of WKB."""
-    missing, offsets = array.is_null().to_numpy(zero_copy_only=False), []
+    missing = array.is_null().to_numpy(zero_copy_only=False)
+    offsets: list[Any] = []
     while hasattr(array, "offsets"):
         offsets.insert(0, array.offsets.to_numpy())
         array = array.values

@@ -1,0 +1,91 @@
+"""Routes and sections of real railways
+
+Each file is planned with the default settings. Beside each length stands one that was measured
+without geoplan, which is of track where the file draws each track.
+
+The last figures redraw a real network (shuffled, reversed, split, duplicated and reprojected, all
+at once) and compare its sections with those of the original, id by id. Whether a piece of track
+counts as parallel is a threshold, so a change of a centimetre can tip a 50 m piece either way.
+"""
+
+import numpy as np
+
+from benchmarks.measure import SHARED, Figure
+from geoplan.core.notes import Notes
+from geoplan.network.build import Layers, build
+from geoplan.pipeline.network import build_network
+from geoplan.readers.railway import RailwayFiles
+from geoplan.study import Study
+from tests.network.redrawn import REDRAWINGS
+
+RAIL = SHARED / "rail"
+FRANCE = {"system_column": "ELECT", "substations": RAIL / "france-substations.csv"}
+LENGTHS = [
+    ("Urumqi–Hami", "urumqi-hami.geojson", "529.7 km", 529.2, 530.2),
+    ("Urumqi–Hami, two tracks", "urumqi-hami-two-tracks.geojson", "1,099 km of track", 525, 580),
+    ("St. Pölten, GeoJSON", "st-poelten.geojson", "296 km of running track", 160, 215),
+    ("St. Pölten, Overpass", "st-poelten-overpass.json", "296 km of running track", 160, 215),
+    ("Cologne", "cologne.osm.pbf", "734 km of running track", 270, 400),
+    ("Britain", "britain.gpkg", "15,922 km drawn", 15_100, 16_000),
+    ("China", "china-all.zip", "70,922 km drawn", 69_504, 72_340),
+]
+
+
+def study_of(name, **keys):
+    return Study(network={"lines": RAIL / name, **keys})
+
+
+def within(what, value, unit, beside, least, most):
+    ours = f"{value:,.1f} {unit}" if unit else f"{value:,}"
+    return Figure(what, ours, beside, f"{least:,} to {most:,}", bool(least <= value <= most))
+
+
+def france():
+    study = study_of("france-electrified.csv", **FRANCE, tunnels=RAIL / "france-tunnels.geojson")
+    sections = build_network(study, Notes()).sections
+    total_km, listed = sections.length_km.sum(), int((~sections.proposed).sum())
+    yield within("France", total_km, "km", "16,779 km drawn", 16_150, 16_850)
+    for system, drawn in [("25 kV AC", "10,825"), ("1.5 kV DC", "5,817")]:
+        system_km = sections.length_km[sections.system == system].sum()
+        yield Figure(f"France at {system}", f"{system_km:,.1f} km", f"{drawn} km drawn")
+    yield within("France, sections", len(sections), "", "", 560, 700)
+    yield Figure(
+        "France, on a listed substation", str(listed), "573 listed", "560 or more", listed >= 560
+    )
+    lost_km = total_km - sections.usable_km.sum()
+    yield within("France, in tunnel", lost_km, "km", "about 333 km", 280, 380)
+
+
+def redrawn(what, study):
+    settings, notes, rng = study.network, Notes(), np.random.default_rng(0)
+    files = RailwayFiles(settings, study.tables, notes)
+    lines = other = files.lines(files.line_features(settings.lines), ())[0]
+    listed = settings.substations and files.substations(settings.substations)
+    for redraw in REDRAWINGS.values():
+        other = redraw(other, rng)
+    before, after = (
+        build(Layers(drawn, substations=listed), settings, "UTC", notes).sections.length_km
+        for drawn in (lines, other)
+    )
+    change_m = 1000 * before.sub(after, fill_value=0).abs()
+    return Figure(
+        f"{what}, redrawn",
+        f"{(change_m < 1).sum():,} of {len(after):,} sections within 1 m; "
+        f"the largest change is {change_m.max():,.0f} m",
+        f"{len(before):,} sections",
+    )
+
+
+def figures():
+    for what, name, beside, least_km, most_km in LENGTHS:
+        length_km = build_network(study_of(name), Notes()).sections.length_km
+        yield within(what, length_km.sum(), "km", beside, least_km, most_km)
+        if length_km.sum() > 10_000:
+            share = length_km[length_km < 10].sum() / length_km.sum()
+            label = f"{what}, length in sections under a fifth of the spacing"
+            yield Figure(label, f"{share:.2%}", "", "under 2%", bool(share < 0.02))
+    yield from france()
+    yield redrawn("St. Pölten", study_of("st-poelten.geojson"))
+    yield redrawn("Cologne", study_of("cologne.osm.pbf"))
+    yield redrawn("France", study_of("france-electrified.csv", **FRANCE))
+    yield redrawn("China", study_of("china-all.zip"))
