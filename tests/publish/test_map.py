@@ -1,8 +1,6 @@
 """The map in Chromium, with the network blocked."""
 
-import csv
 import re
-from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -10,28 +8,18 @@ import pandas as pd
 import pytest
 import shapely
 
-from geoplan.columns import declared
 from geoplan.publish.map import write_map
 from geoplan.publish.map.shapes import Sheet
+from tests.publish.browsing import (
+    PHONE,
+    assert_card_has_the_row,
+    card,
+    csv_rows,
+    opened,
+    read,
+    search,
+)
 from tests.publish.made_up import AWKWARD_NAMES, made_up_plan
-
-DESKTOP = {"viewport": {"width": 1280, "height": 800}}
-PHONE = {"viewport": {"width": 375, "height": 700}, "is_mobile": True, "has_touch": True}
-
-
-@contextmanager
-def opened(browser, path, device=DESKTOP):
-    """The page. On leaving, it must have asked for nothing and complained of nothing."""
-    heard = []
-    with browser.new_context(offline=True, **device) as context:
-        page = context.new_page()
-        page.on("request", lambda asked: asked.url == path.as_uri() or heard.append(asked.url))
-        page.on("console", lambda message: heard.append(message.text))
-        page.on("pageerror", lambda error: heard.append(str(error)))
-        page.on("dialog", lambda dialog: (heard.append(dialog.message), dialog.dismiss()))
-        page.goto(path.as_uri())
-        yield page
-    assert heard == []
 
 
 def published(plan):
@@ -68,42 +56,6 @@ def colour_at(page, pixel):
     )
 
 
-def card(page):
-    return page.evaluate(
-        """() => Object.fromEntries([...document.querySelectorAll("#card tr")].map(
-          (row) => [row.dataset.column, row.querySelector("td b").textContent]))"""
-    )
-
-
-def search(page, text):
-    page.fill("#search", text)
-    page.keyboard.press("Enter")
-
-
-def read(text):
-    return float(text.replace(",", "").replace("−", "-").removesuffix("%"))
-
-
-def assert_card_has_the_row(shown, row):
-    for name in row.keys() - {"section_id", "intensity"}:
-        form = declared("sections")[name].format
-        if row[name] == "":
-            assert shown[name] == "–", name
-        elif form == "text":
-            assert shown[name] == row[name].removeprefix("'"), name
-        elif form == "flag":
-            assert shown[name] == {"True": "yes", "False": "no"}[row[name]], name
-        elif form == "share":
-            assert read(shown[name]) == pytest.approx(100 * float(row[name]), abs=0.0501), name
-        else:
-            assert read(shown[name]) == pytest.approx(float(row[name]), 0.005, 1e-6), name
-
-
-def csv_rows(plan):
-    with (plan.directory / "sections.csv").open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
-
-
 @pytest.fixture(scope="module")
 def shared_page(browser, made_up):
     with opened(browser, made_up.directory / "map.html") as page:
@@ -122,7 +74,7 @@ def test_a_click_shows_the_figures_of_sections_csv_at_each_intensity(page, made_
     page.mouse.click(*on_screen(page, made_up, 3 * section))
     for level, label in enumerate(["10%", "20%", "30%"]):
         page.click(f"#intensity >> text={label}")
-        assert_card_has_the_row(card(page), csv_rows(made_up)[3 * section + level])
+        assert_card_has_the_row(card(page), csv_rows(made_up.directory)[3 * section + level])
 
 
 def test_the_monthly_bars_are_those_of_the_monthly_table(page, made_up):
@@ -220,7 +172,7 @@ def test_a_tap_on_a_phone_opens_the_card_and_leaves_the_map_in_view(browser, mad
     with opened(browser, made_up.directory / "map.html", PHONE) as page:
         page.touchscreen.tap(*on_screen(page, made_up, 3 * 6, along=0.5))
         page.wait_for_selector("#card")
-        assert_card_has_the_row(card(page), csv_rows(made_up)[3 * 6])
+        assert_card_has_the_row(card(page), csv_rows(made_up.directory)[3 * 6])
         assert page.evaluate("document.documentElement.scrollWidth") == 375
         assert page.locator("main").bounding_box()["height"] > 200
 
