@@ -146,15 +146,17 @@ def _what(view: View) -> str:
         f"the grid, {percent(share)} of {whose} traction load."
         if share > 0
         else "All of the income is from feed-in.",
-        f"The rest of the output is {spare}." if share > 0 and used < 0.9 else "",
+        f"PV output that the trains cannot take is {spare}." if share > 0 and used < 0.9 else "",
         _kinds_of_storage(view) if advice["build_storage_kwh"] > 0 else _why_no_storage(view),
         _converters(view),
+        _peak(view),
         f"A further {counted(left, 'section')} would pay, but for {limit}." if left else "",
     )
 
 
 def _placing(view: View) -> str:
-    if view.has_fixed_pv or "build_pv_tunnel_kwp" not in view.advised:
+    known = view.advised.reindex(columns=["build_pv_tunnel_kwp"]).notna().all(axis=None)
+    if view.has_fixed_pv or not known:
         return ""
     canopy_kwp = view.advice["build_pv_tunnel_kwp"]
     share = canopy_kwp / view.advice["build_pv_kwp"]
@@ -193,6 +195,14 @@ def _converters(view: View) -> str:
     if linked := int((view.advised["recommended"] == "exchange").sum()):
         parts.append(f"links between {counted(linked, 'section')}")
     return f"The investment includes {listing(parts)}." if parts else ""
+
+
+def _peak(view: View) -> str:
+    today_kw = _of_optimised(view, "coopt_base_peak_kw")
+    cut = 1 - _of_optimised(view, "coopt_peak_kw") / today_kw if today_kw else 0
+    if cut < 0.01 or view.study["cooptimization"]["cost_weight"] == 1:
+        return ""
+    return f"The design is sized for a low peak as well as low cost, and cuts it by {percent(cut)}."
 
 
 def _firmness(view: View) -> str:

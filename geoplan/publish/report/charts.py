@@ -26,7 +26,7 @@ PALE = "#dfe4e8"
 
 _QUIET = "#5c6975"
 # Half the width of the page, which is also the width of a phone.
-_SIZE_IN = (3.5, 2.05)
+_SIZE_IN = (3.5, 1.9)
 _STYLE: Any = {
     "svg.fonttype": "none",
     "font.size": 8.5,
@@ -53,7 +53,7 @@ class Chart:
 
     def __init__(self) -> None:
         self._figure = Figure(figsize=_SIZE_IN)
-        self.axes = self._figure.add_axes((0.105, 0.11, 0.845, 0.86))
+        self.axes = self._figure.add_axes((0.105, 0.12, 0.845, 0.845))
         self.keys: list[Key] = []
         for axis in (self.axes.xaxis, self.axes.yaxis):
             axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))

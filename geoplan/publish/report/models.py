@@ -78,7 +78,7 @@ def _comparison(view: View, options: pd.DataFrame) -> Table:
     if "cooptimization" in labels:
         note += " The co-optimised design is advised wherever it was solved and pays."
         if stressed and rows["npv"].max() > 1.001 * rows.loc[stressed, "npv"]:
-            note += " Another shows a higher NPV, but by a coarser model that ignores the peak."
+            note += " Another shows a higher NPV, because its model leaves out more: see below."
     else:
         note += " Each section takes the design of the highest net present value, if it pays."
     headings = {"pv_kwp": "PV", "storage_kwh": "Storage"}
@@ -210,9 +210,12 @@ def _cooptimization(view: View) -> str:
     if "coopt_pv_kwp" not in view.sections:
         return ""
     settings = view.study["cooptimization"]
+    simpler = ", and give no weight to the peak" if settings["cost_weight"] < 1 else ""
+    if view.network["coopt_hub_kw"] > 0:
+        simpler += ". They also take a substation's two arms as one, with no converters to buy"
     return (
         "sizes the PV, battery and supercapacitor together, for the least cost and peak (Zhang et "
         f"al. 2023), following the trains every {number(settings['step_s'])} s on "
         f"{counted(settings['scenarios'], 'typical day')} and paying for battery wear. The others "
-        "follow the whole year by the hour."
+        f"follow the year by the hour{simpler}."
     )
