@@ -95,9 +95,9 @@ class _Section:
         row = {
             "storage_kwh": capacity.kwh,
             "storage_rule": capacity.rule,
-            "self_sufficiency": year.shares.self_sufficiency,
+            "self_sufficiency": year.self_sufficiency,
             "self_sufficiency_today": 1 - ratio(self.today.import_kw.sum(), load_kwh),
-            "green_share": year.shares.green_share,
+            "green_share": year.pv_use.green_share,
             "import_mwh": mwh(flows.import_kw),
             "export_mwh": mwh(flows.export_kw),
             "curtailed_mwh": mwh(flows.curtailed_kw),
@@ -106,7 +106,9 @@ class _Section:
         }
         if capacity.target_status:
             row["target_status"] = capacity.target_status
-            row["self_sufficiency_ceiling"] = self_sufficiency.ceiling(site.trials)
+            row["self_sufficiency_ceiling"] = self_sufficiency.ceiling(
+                site.residual, self.study.storage
+            )
         return row
 
     def _add_months(self, site: Site, flows: Flows) -> None:
@@ -124,24 +126,22 @@ class _Section:
             search = partial(
                 swarm, generator(self.study.seed, "swarm", *map(str, site.keys.values()))
             )
-        status, least_kwh = export_limit.least_storage(
-            site.trials, limit.max_share, site.practical_kwh, search
-        )
+        model = export_limit.ExportLimit(site.residual, self.study.storage, site.practical_kwh)
+        status, least_kwh = model.least_storage(limit.max_share, search)
         capacity_kwh = site.practical_kwh if least_kwh is None else least_kwh
         year = site.dispatch(capacity_kwh)
         self.sheet.add_flows("export_limit_", site, site.flows(year))
         if status == "ok":
             self._offer("export-limit", site, capacity_kwh, year)
-        curve = export_limit.export_curve(site.trials, site.practical_kwh, least_kwh)
         self.sheet.rows["export_curve"] += [
             site.keys | {"storage_kwh": kwh, "export_share": exported, "green_share": green}
-            for kwh, exported, green in curve.tolist()
+            for kwh, exported, green in model.curve(least_kwh).tolist()
         ]
         return {
             "export_limit_status": status,
             "export_limit_storage_kwh": np.nan if least_kwh is None else least_kwh,
-            "export_limit_share": year.shares.export_share,
-            "export_limit_green_share": year.shares.green_share,
+            "export_limit_share": year.pv_use.export_share,
+            "export_limit_green_share": year.pv_use.green_share,
             "export_limit_pv_kwp": self._largest_pv(site),
         }
 

@@ -15,6 +15,10 @@ _MAIN_PRICES = (
     ("costs", "tunnel_structure_per_kwp", "a PV tunnel's structure", "kWp"),
     ("costs", "battery_per_kwh", "batteries", "kWh"),
 )
+_NOT_HELD = (
+    "The recommended option is chosen by cost and may export more than export_limit.max_share; "
+    "the export_limit columns give designs that keep to it"
+)
 
 
 def appraise(study: Study, tables: Mapping[str, pd.DataFrame]) -> Results:
@@ -31,6 +35,9 @@ def appraise(study: Study, tables: Mapping[str, pd.DataFrame]) -> Results:
             f"The money figures rest on default prices: {', '.join(defaults)}. "
             "Put your own under [tariff] and [costs] before you decide on them."
         )
+    beyond_limit = options["recommended"] & (options["option"] != "export-limit")
+    if study.export_limit.is_set("max_share"):
+        results.flags[_NOT_HELD] = options.loc[beyond_limit, "section_id"].tolist()
     return results
 
 

@@ -14,7 +14,7 @@ from geoplan.core.results import Results
 from geoplan.sizing.bills import Today, outlay
 from geoplan.sizing.dispatch import Dispatch, Flows, dispatch, residual_of, store_of, without_store
 from geoplan.sizing.pv_alone import paying_kwp
-from geoplan.sizing.search import Trials, practical_kwh
+from geoplan.sizing.search import practical_kwh
 from geoplan.sizing.self_sufficiency import Capacity, choose_capacity
 from geoplan.study import Study
 
@@ -50,7 +50,6 @@ class Site:
         self.kw_per_kwp = np.array([asset.kw_per_kwp for asset in assets], dtype=np.float64)
         self.cost_per_kwp = np.array([study.costs.asset_per_kwp(asset.kind) for asset in assets])
         self.residual = residual_of(today.curves, self.kwp @ self.kw_per_kwp)
-        self.trials = Trials(self.residual, study.storage)
         self.practical_kwh = practical_kwh(today.curves, study.export_limit.max_storage_hours)
 
     def with_paying_pv(self) -> "Site":
@@ -70,7 +69,9 @@ class Site:
     def capacity(self) -> Capacity:
         """The section's `storage_kwh`, which self-sufficiency and exchange share."""
         solar_class, day = self.case.pv.solar_class, self.case.clock.day
-        return choose_capacity(self.trials, solar_class, day, self.practical_kwh)
+        return choose_capacity(
+            self.residual, self.study.storage, solar_class, day, self.practical_kwh
+        )
 
     def dispatch(self, capacity_kwh: float) -> Dispatch:
         return dispatch(self.residual, store_of(self.study.storage, capacity_kwh))
@@ -79,6 +80,10 @@ class Site:
         return year.flows(self.study.export_limit.max_kw)
 
     def bill_saving(self, capacity_kwh: float) -> float:
+        if not capacity_kwh:
+            return self.today.bill_saving(
+                without_store(self.residual, self.study.export_limit.max_kw)
+            )
         return self.today.bill_saving(self.flows(self.dispatch(capacity_kwh)))
 
     def option(
@@ -89,6 +94,9 @@ class Site:
         return self.keys | {
             "option": name,
             "pv_kwp": float(self.kwp.sum()),
+            "pv_tunnel_kwp": float(
+                self.kwp @ [asset.kind == "tunnel" for asset in self.case.pv.assets]
+            ),
             "storage_kwh": capacity_kwh,
             "pv_mwh": mwh(self.residual.pv_kw),
             "import_avoided_mwh": mwh(self.today.import_kw - flows.import_kw),

@@ -29,7 +29,10 @@ def hourly_prices(prices: pd.Series, year: int, name: str, notes: Notes) -> Floa
         raise _not_a_year(name, prices)
     step = prices.index.diff().median()
     if step <= _HOUR and not in_utc and _stamps_end_their_steps(prices.index, step):
-        notes.warn(f"{name} starts one step after midnight, so its stamps were taken to end steps.")
+        notes.warn(
+            f"{name} opens one step after midnight, so each stamp was taken to end its step. "
+            "If it starts it, give the stamps their UTC offset."
+        )
         prices = prices.shift(freq=-step)
 
     hourly = _by_hour(prices, step).tz_localize("UTC").to_frame()

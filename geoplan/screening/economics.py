@@ -13,7 +13,7 @@ NOTHING = "nothing"
 
 # Between options of equal worth, the simpler is built.
 _SIMPLEST_FIRST = ["pv", "export-limit", "self-sufficiency", "cooptimization", "exchange"]
-_BUILT = {"pv_kwp": "build_pv_kwp", "storage_kwh": "build_storage_kwh", "pv_mwh": "build_pv_mwh"}
+_BUILT = {name: f"build_{name}" for name in ("pv_kwp", "pv_tunnel_kwp", "storage_kwh", "pv_mwh")}
 _SUMS = ["import_avoided_mwh", "investment", "annual_saving", "npv", "co2_avoided_t"]
 _RATIOS = ["payback_years", "levelised_cost_per_kwh"]
 
@@ -74,4 +74,5 @@ def to_build(options: pd.DataFrame) -> pd.DataFrame:
     chosen = options.loc[options["recommended"], [*PLACE, "option", *_BUILT, *_SUMS, *_RATIOS]]
     chosen = chosen.rename(columns={"option": "recommended", **_BUILT})
     rows = options[PLACE].drop_duplicates().merge(chosen, how="left", on=PLACE)
-    return rows.fillna({"recommended": NOTHING} | dict.fromkeys([*_BUILT.values(), *_SUMS], 0.0))
+    rows.loc[rows["recommended"].isna(), [*_BUILT.values(), *_SUMS]] = 0.0
+    return rows.fillna({"recommended": NOTHING})

@@ -9,7 +9,7 @@ from geoplan.core.load import Load
 
 
 class Curves(NamedTuple):
-    """A year of net load. `pattern` and `drawn_kw` are by hour, all else by pattern.
+    """A year of net load. `pattern`, `drawn_kw` and `bursts` are by hour, all else by pattern.
 
     `level_kw` rises along each row. `sums[p, k]` holds the share of the hour and the mean power of
     the k lowest levels, then those of the others. `braking_kw` is what no train takes.
@@ -17,11 +17,11 @@ class Curves(NamedTuple):
 
     pattern: IntArray
     drawn_kw: FloatArray
+    bursts: FloatArray
     level_kw: FloatArray
     share: FloatArray
     sums: FloatArray
     braking_kw: FloatArray
-    bursts: FloatArray
 
 
 def curves_of(load: Load, traffic: float = 1.0) -> Curves:
@@ -31,9 +31,9 @@ def curves_of(load: Load, traffic: float = 1.0) -> Curves:
         load.level_share.astype(np.float64),
     )
     sums, braking_kw = _sort_and_sum(level_kw, share)
-    bursts = np.maximum(load.pattern_bursts, 1.0, dtype=np.float64)
     pattern = load.pattern_of_hour.astype(np.uint32)
-    return Curves(pattern, load.drawn_kw * traffic, level_kw, share, sums, braking_kw, bursts)
+    bursts = np.maximum(load.pattern_bursts, 1.0, dtype=np.float64).take(pattern)
+    return Curves(pattern, load.drawn_kw * traffic, bursts, level_kw, share, sums, braking_kw)
 
 
 @compiled

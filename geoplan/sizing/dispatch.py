@@ -2,6 +2,9 @@
 
 Each hour of load is a duration curve, so one hour can hold both surplus and deficit. Steps are one
 hour long, so a mean power in kW is also that hour's energy in kWh.
+
+In the store, too, PV comes first: braking energy takes only room that PV will not need. So export
+never rises with capacity, and the least store for an export limit is the true least.
 """
 
 from dataclasses import dataclass
@@ -11,6 +14,7 @@ import numpy as np
 
 from geoplan.core.arrays import FloatArray, compiled
 from geoplan.sizing.curves import Curves, below_and_above
+from geoplan.sizing.store import Store, cycle, room_for_kwh
 from geoplan.study.annual import StorageSettings
 
 
@@ -24,20 +28,9 @@ class Residual(NamedTuple):
     spare_braking_kw: FloatArray
 
 
-class Store(NamedTuple):
-    """A battery of one size. `retention` is the share of its charge that outlasts an hour."""
+class PvUse(NamedTuple):
+    """PV exported or curtailed ÷ PV produced, and PV used ÷ load."""
 
-    usable_kwh: float
-    power_kw: float
-    charge_efficiency: float
-    discharge_efficiency: float
-    retention: float
-
-
-class Shares(NamedTuple):
-    """1 − import ÷ load; PV exported or curtailed ÷ PV produced; and PV used ÷ load."""
-
-    self_sufficiency: float
     export_share: float
     green_share: float
 
@@ -59,12 +52,16 @@ class Dispatch:
 
     residual: Residual
     store: Store
-    shares: Shares
+    pv_use: PvUse
     import_kw: FloatArray
     unused_pv_kw: FloatArray
     unused_braking_kw: FloatArray
     storage_kw: FloatArray
     stored_kwh: FloatArray
+
+    @property
+    def self_sufficiency(self) -> float:
+        return 1 - ratio(self.import_kw.sum(), self.residual.curves.drawn_kw.sum())
 
     def flows(self, max_export_kw: float | None = None) -> Flows:
         """The year as the grid sees it. PV above the export cap is curtailed."""
@@ -109,8 +106,42 @@ def store_of(settings: StorageSettings, capacity_kwh: float) -> Store:
 
 def dispatch(residual: Residual, store: Store) -> Dispatch:
     """Charge from every surplus and discharge into every deficit, as far as the store allows."""
-    hourly = np.empty((5, len(residual.pv_kw)))
-    return Dispatch(residual, store, Shares(*_run(residual, store, hourly)), *hourly)
+    pv_in_kw, in_kw, out_kw = within_power(residual, store.power_kw)
+    ceiling_kwh = np.full(len(in_kw), store.usable_kwh)
+    charge_kw, discharge_kw, stored_kwh = cycle(
+        pv_in_kw, out_kw, ceiling_kwh, residual.curves.bursts, store
+    )
+    pv_charge_kw, use = charge_kw, _pv_use(residual, charge_kw, discharge_kw)
+    if store.usable_kwh and residual.curves.braking_kw.any():
+        ceiling_kwh = np.maximum(ceiling_kwh - room_for_kwh(pv_in_kw, out_kw, store), stored_kwh)
+        charge_kw, discharge_kw, stored_kwh = cycle(
+            in_kw, out_kw, ceiling_kwh, residual.curves.bursts, store
+        )
+    return Dispatch(
+        residual,
+        store,
+        use,
+        np.maximum(residual.deficit_kw - discharge_kw, 0.0),
+        np.maximum(residual.spare_pv_kw - pv_charge_kw, 0.0),
+        np.maximum(residual.spare_braking_kw - (charge_kw - pv_charge_kw), 0.0),
+        discharge_kw - charge_kw,
+        stored_kwh,
+    )
+
+
+def pv_use(residual: Residual, store: Store) -> PvUse:
+    """What the dispatch makes of the PV. Braking has no say in it, so this is the quicker half."""
+    pv_in_kw, _, out_kw = within_power(residual, store.power_kw)
+    whole_kwh = np.full(len(out_kw), store.usable_kwh)
+    return _pv_use(residual, *cycle(pv_in_kw, out_kw, whole_kwh, residual.curves.bursts, store)[:2])
+
+
+def _pv_use(residual: Residual, charge_kw: FloatArray, discharge_kw: FloatArray) -> PvUse:
+    pv_kwh, spare_kwh = residual.pv_kw.sum(), residual.spare_pv_kw.sum()
+    return PvUse(
+        ratio(spare_kwh - charge_kw.sum(), pv_kwh),
+        ratio(pv_kwh - spare_kwh + discharge_kw.sum(), residual.curves.drawn_kw.sum()),
+    )
 
 
 def without_store(residual: Residual, max_export_kw: float | None) -> Flows:
@@ -122,14 +153,9 @@ def without_store(residual: Residual, max_export_kw: float | None) -> Flows:
     return Flows(deficit_kw, export_kw, spare_pv_kw - export_kw, spare_braking_kw, nothing, nothing)
 
 
-def shares(residual: Residual, store: Store) -> Shares:
-    """The same dispatch for a search, which has no use for the hours."""
-    return Shares(*_run(residual, store, np.empty((5, 0))))
-
-
 @compiled
 def _against_pv(curves: Curves, pv_kw: FloatArray) -> FloatArray:
-    pattern, _, level_kw, _, sums, braking_kw, _ = curves
+    pattern, _, _, level_kw, _, sums, braking_kw = curves
     hourly = np.empty((3, len(pv_kw)))
     for hour in range(len(pv_kw)):
         row = pattern[hour]
@@ -145,7 +171,7 @@ def within_power(residual: Residual, power_kw: float) -> tuple[FloatArray, Float
 
     At each level, PV goes in before braking.
     """
-    pattern, _, level_kw, _, sums, _, _ = residual.curves
+    pattern, _, _, level_kw, _, sums, _ = residual.curves
     _, pv_kw, deficit_kw, spare_pv_kw, braking_kw = residual
     pv_in_kw, in_kw, out_kw = spare_pv_kw.copy(), spare_pv_kw + braking_kw, deficit_kw.copy()
     for hour in range(len(pattern) if power_kw else 0):
@@ -164,80 +190,9 @@ def within_power(residual: Residual, power_kw: float) -> tuple[FloatArray, Float
 
 
 @compiled
-def _run(residual: Residual, store: Store, hourly: FloatArray) -> tuple[float, float, float]:
-    """The year's `Shares`. Fills `hourly` with the series of a `Dispatch`, if it has room.
-
-    Where an hour offers both surplus and deficit, the lesser passes through the store, and the
-    difference moves its level.
-    """
-    curves, pv_kw, deficit_kw, spare_pv_kw, braking_kw = residual
-    pattern, drawn_kw, bursts, hours = curves.pattern, curves.drawn_kw, curves.bursts, len(pv_kw)
-    usable_kwh, power_kw, charge_efficiency, discharge_efficiency, retention = store
-    pv_in_kw, in_kw, out_kw = within_power(residual, power_kw)
-    first_hour, level_kwh = _known_level(in_kw, out_kw, store)
-    load = pv = bought = spare_pv = charged = pv_charged = discharged = 0.0
-    for start, end in ((first_hour, hours), (0, first_hour)):
-        for hour in range(np.uint64(start), np.uint64(end)):
-            in_kwh = in_kw[hour] * charge_efficiency
-            out_kwh = out_kw[hour] * (1 / discharge_efficiency)
-            kept_kwh = level_kwh * retention
-            level_kwh = min(max(kept_kwh + (in_kwh - out_kwh), 0.0), usable_kwh)
-            cycled_kwh = passing_kwh(min(in_kwh, out_kwh), bursts[pattern[hour]] * usable_kwh)
-            charge_kw = (cycled_kwh + max(level_kwh - kept_kwh, 0.0)) * (1 / charge_efficiency)
-            discharge_kw = (cycled_kwh + max(kept_kwh - level_kwh, 0.0)) * discharge_efficiency
-            pv_charge_kw = charge_kw * (pv_in_kw[hour] / (in_kw[hour] + 1e-300))
-            import_kw = max(deficit_kw[hour] - discharge_kw, 0.0)
-            load, pv, bought = load + drawn_kw[hour], pv + pv_kw[hour], bought + import_kw
-            spare_pv, discharged = spare_pv + spare_pv_kw[hour], discharged + discharge_kw
-            charged, pv_charged = charged + charge_kw, pv_charged + pv_charge_kw
-            if hourly.shape[1]:
-                hourly[0, hour] = import_kw
-                hourly[1, hour] = max(spare_pv_kw[hour] - pv_charge_kw, 0.0)
-                hourly[2, hour] = max(braking_kw[hour] - (charge_kw - pv_charge_kw), 0.0)
-                hourly[3, hour], hourly[4, hour] = discharge_kw - charge_kw, level_kwh
-    # The store gives back PV in the proportion in which it took it.
-    green = pv - spare_pv + discharged * ratio(pv_charged, charged)
-    return 1 - ratio(bought, load), ratio(spare_pv - pv_charged, pv), ratio(green, load)
-
-
-@compiled
-def passing_kwh(offered_kwh: float, fillings_kwh: float) -> float:
-    """How much of an hour's bursts passes through a store that takes one filling of each at most.
-
-    Bursts differ in size about exponentially, so the share that passes is 1 − exp(−x), where x is
-    the fillings over the offer. (1 − x/16)¹⁶ stands for exp(−x): it is quick, and it reaches 0.
-    """
-    if fillings_kwh >= 16 * offered_kwh:
-        return offered_kwh
-    return offered_kwh * (1 - (1 - fillings_kwh / (16 * offered_kwh)) ** 16)
-
-
-@compiled
 def ratio(part: float, whole: float) -> float:
     """The share that one energy is of another, and 0 of nothing."""
     return min(max(part / whole, 0.0), 1.0) if whole > 0 else 0.0
-
-
-@compiled
-def _known_level(in_kw: FloatArray, out_kw: FloatArray, store: Store) -> tuple[int, float]:
-    """An hour, and the level at its start in the year that ends as it began.
-
-    A store that starts empty and one that starts full mostly meet within days, and the start no
-    longer matters. If they never meet, the year maps a level s to clip(kept × s + gained, low,
-    high), whose fixed point has a closed form.
-    """
-    usable_kwh, _, charge_efficiency, discharge_efficiency, retention = store
-    low, high, kept, gained = 0.0, usable_kwh, 1.0, 0.0
-    for hour in range(len(in_kw)):
-        if low == high:
-            return hour, low
-        net_kwh = in_kw[hour] * charge_efficiency - out_kw[hour] * (1 / discharge_efficiency)
-        low = min(max(low * retention + net_kwh, 0.0), usable_kwh)
-        high = min(max(high * retention + net_kwh, 0.0), usable_kwh)
-        kept, gained = kept * retention, gained * retention + net_kwh
-    if kept < 1:
-        return 0, min(max(gained / (1 - kept), low), high)
-    return 0, high if gained > 0 else low
 
 
 @compiled
@@ -245,7 +200,7 @@ def _under_cap(
     residual: Residual, unused_kw: FloatArray, power_kw: float, cap_kw: float
 ) -> FloatArray:
     """The unused PV that stays under a cap at every level of the load."""
-    pattern, _, level_kw, share, _, _, _ = residual.curves
+    pattern, _, _, level_kw, share, _, _ = residual.curves
     export_kw, offered_kw = unused_kw.copy(), within_power(residual, power_kw)[0]
     for hour in range(len(pattern)):
         row, pv_kw = pattern[hour], residual.pv_kw[hour]

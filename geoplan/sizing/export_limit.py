@@ -1,24 +1,49 @@
 """Storage that holds PV export to a limit (Obrycki and Perlicki), and the PV that a store holds."""
 
 import math
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from geoplan.core.arrays import FloatArray
 from geoplan.sizing.curves import Curves
-from geoplan.sizing.dispatch import Store, residual_of, shares
-from geoplan.sizing.search import ROUNDING, Search, Sized, Trials, boundary, least_capacity
+from geoplan.sizing.dispatch import Residual, pv_use, residual_of, store_of
+from geoplan.sizing.search import ROUNDING, Search, Sized, boundary, least_capacity
+from geoplan.sizing.store import Store
+from geoplan.study.annual import StorageSettings
 
 # The capacities on the curve, as shares of the largest practical store.
 _CURVE_STEPS = np.array([0, 1, 2, 4, 6, 9, 12, 16, 24]) / 24
 
 
-def least_storage(
-    trials: Trials, max_share: float, practical_kwh: float, search: Search = boundary
-) -> Sized:
-    """The least capacity with which at most `max_share` of the PV is exported or curtailed."""
-    return least_capacity(trials, lambda year: year.export_share - max_share, practical_kwh, search)
+class ExportLimit:
+    """One section's PV and load, with stores of any size. No store is dispatched twice."""
+
+    def __init__(self, residual: Residual, settings: StorageSettings, practical_kwh: float) -> None:
+        self._residual, self._settings, self._practical_kwh = residual, settings, practical_kwh
+        self._use = cache(partial(pv_use, residual))
+
+    def least_storage(self, max_share: float, search: Search = boundary) -> Sized:
+        """The least capacity with which at most `max_share` of the PV is exported or curtailed."""
+
+        def shortfall(store: Store) -> float:
+            return self._use(store).export_share - max_share
+
+        return least_capacity(
+            self._residual, self._settings, shortfall, self._practical_kwh, search
+        )
+
+    def curve(self, least_kwh: float | None) -> FloatArray:
+        """Rows of capacity, export share and green share (the paper's Table V).
+
+        The capacities run up to the practical store, and on to the least that meets the limit.
+        """
+        sizes_kwh = {*_CURVE_STEPS * self._practical_kwh, least_kwh or 0.0}
+        if least_kwh and least_kwh > 2 * self._practical_kwh > 0:
+            sizes_kwh.update(np.geomspace(self._practical_kwh, least_kwh, 4)[1:-1])
+        return np.array(
+            [(kwh, *self._use(store_of(self._settings, kwh))) for kwh in sorted(sizes_kwh)]
+        )
 
 
 def largest_pv_kwp(curves: Curves, kw_per_kwp: FloatArray, store: Store, max_share: float) -> float:
@@ -31,7 +56,7 @@ def largest_pv_kwp(curves: Curves, kw_per_kwp: FloatArray, store: Store, max_sha
 
     @cache
     def miss(kwp: float) -> float:
-        return shares(residual_of(curves, kwp * kw_per_kwp), store).export_share - max_share
+        return pv_use(residual_of(curves, kwp * kw_per_kwp), store).export_share - max_share
 
     # The first guess is PV that makes the year's load.
     passes, fails = 0.0, float(curves.drawn_kw.sum() / yield_kwh)
@@ -41,17 +66,3 @@ def largest_pv_kwp(curves: Curves, kw_per_kwp: FloatArray, store: Store, max_sha
     if not passes and miss(least) > ROUNDING:
         return 0.0
     return boundary(miss, fails, passes or least)
-
-
-def export_curve(trials: Trials, practical_kwh: float, least_kwh: float | None) -> FloatArray:
-    """Rows of capacity, export share and green share (the paper's Table V).
-
-    The capacities run up to the practical store, and on to the least that meets the limit.
-    """
-    capacities_kwh = list(_CURVE_STEPS * practical_kwh)
-    if least_kwh:
-        capacities_kwh.append(least_kwh)
-        if least_kwh > 2 * practical_kwh > 0:
-            capacities_kwh += list(np.geomspace(practical_kwh, least_kwh, 4)[1:-1])
-    sizes_kwh = sorted(set(capacities_kwh))
-    return np.array([(kwh, trials(kwh).export_share, trials(kwh).green_share) for kwh in sizes_kwh])

@@ -1,12 +1,14 @@
 """The least store that meets a goal, and whether such a store is practical."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Literal, NamedTuple
 
 from scipy.optimize import brentq
 
 from geoplan.sizing.curves import Curves
-from geoplan.sizing.dispatch import Residual, Shares, shares, store_of
+from geoplan.sizing.dispatch import Residual, store_of
+from geoplan.sizing.store import Store
 from geoplan.study.annual import StorageSettings
 
 Status = Literal["ok", "seasonal", "unreachable"]
@@ -25,27 +27,6 @@ class Sized(NamedTuple):
 
     status: Status
     capacity_kwh: float | None
-
-
-class Trials:
-    """One section's year with stores of any capacity. No capacity is dispatched twice."""
-
-    def __init__(self, residual: Residual, settings: StorageSettings) -> None:
-        self.residual, self.settings = residual, settings
-        self._known: dict[float, Shares] = {}
-
-    def __call__(self, capacity_kwh: float) -> Shares:
-        if capacity_kwh not in self._known:
-            self._known[capacity_kwh] = shares(self.residual, store_of(self.settings, capacity_kwh))
-        return self._known[capacity_kwh]
-
-    def boundless_kwh(self) -> float:
-        """A capacity beyond which a store gains nothing: it takes every surplus, at any power."""
-        curves, pv_kw, _, spare_pv_kw, spare_braking_kw = self.residual
-        spare_kwh = spare_pv_kw.sum() + spare_braking_kw.sum()
-        peak_kw = pv_kw.max() + abs(curves.level_kw).max()
-        settings = self.settings
-        return float(max(spare_kwh / settings.depth_of_discharge, peak_kw / settings.c_rate))
 
 
 def boundary(miss: Miss, fails: float, passes: float) -> float:
@@ -71,28 +52,37 @@ def practical_kwh(curves: Curves, hours_of_load: float) -> float:
     return float(curves.drawn_kw.mean() * hours_of_load)
 
 
+def boundless_kwh(residual: Residual, settings: StorageSettings) -> float:
+    """A capacity beyond which a store gains nothing: it takes every surplus, at any power."""
+    spare_kwh = residual.spare_pv_kw.sum() + residual.spare_braking_kw.sum()
+    peak_kw = residual.pv_kw.max() + abs(residual.curves.level_kw).max()
+    return float(max(spare_kwh / settings.depth_of_discharge, peak_kw / settings.c_rate))
+
+
 def least_capacity(
-    trials: Trials,
-    shortfall: Callable[[Shares], float],
+    residual: Residual,
+    settings: StorageSettings,
+    shortfall: Callable[[Store], float],
     practical: float,
     search: Search = boundary,
 ) -> Sized:
-    """The least capacity whose dispatch has no shortfall.
+    """The least capacity whose store has no shortfall.
 
     A vast store could swallow any surplus by leaking it. So a goal that no practical store meets
     is within reach only if a store that does not leak meets it too.
     """
 
+    @cache
     def miss(capacity_kwh: float) -> float:
-        return shortfall(trials(capacity_kwh))
+        return shortfall(store_of(settings, capacity_kwh))
 
     if miss(0.0) <= ROUNDING:
         return Sized("ok", 0.0)
     if miss(practical) <= ROUNDING:
         return Sized("ok", search(miss, 0.0, practical))
-    largest = trials.boundless_kwh()
-    sealed = store_of(trials.settings, largest)._replace(retention=1.0)
-    if shortfall(shares(trials.residual, sealed)) > ROUNDING or miss(largest) > ROUNDING:
+    largest = boundless_kwh(residual, settings)
+    sealed = store_of(settings, largest)._replace(retention=1.0)
+    if shortfall(sealed) > ROUNDING or miss(largest) > ROUNDING:
         return Sized("unreachable", None)
     fails, passes = practical, min(largest, 8 * practical or largest)
     while miss(passes) > ROUNDING:

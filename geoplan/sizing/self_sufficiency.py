@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from geoplan.core.arrays import FloatArray, IntArray
-from geoplan.sizing.search import Status, Trials, least_capacity
+from geoplan.sizing.dispatch import Residual, dispatch, store_of
+from geoplan.sizing.search import Status, boundless_kwh, least_capacity
+from geoplan.study.annual import StorageSettings
 
 _RULE_OF_CLASS = {"I": "deficit", "II": "deficit", "III": "larger", "IV": "surplus"}
 
@@ -26,15 +28,19 @@ def daily_need_kwh(pv_kw: FloatArray, load_kw: FloatArray, day: IntArray, rule: 
     return float({"deficit": deficit_kwh, "larger": larger_kwh, "surplus": surplus_kwh}[rule])
 
 
-def choose_capacity(trials: Trials, solar_class: str, day: IntArray, practical: float) -> Capacity:
+def choose_capacity(
+    residual: Residual, settings: StorageSettings, solar_class: str, day: IntArray, practical: float
+) -> Capacity:
     """The section's nameplate capacity: fixed, else for the target, else by the rule."""
-    residual, settings = trials.residual, trials.settings
     if settings.capacity_kwh is not None:
         return Capacity(settings.capacity_kwh, "fixed")
     status = None
     if (target := settings.target) is not None:
         status, capacity_kwh = least_capacity(
-            trials, lambda year: target - year.self_sufficiency, practical
+            residual,
+            settings,
+            lambda store: target - dispatch(residual, store).self_sufficiency,
+            practical,
         )
         if capacity_kwh is not None:
             return Capacity(capacity_kwh, "target", status)
@@ -43,9 +49,11 @@ def choose_capacity(trials: Trials, solar_class: str, day: IntArray, practical: 
     return Capacity(need_kwh / settings.depth_of_discharge, rule, status)
 
 
-def ceiling(trials: Trials) -> float:
+def ceiling(residual: Residual, settings: StorageSettings) -> float:
     """The self-sufficiency that no store can better."""
-    return trials(trials.boundless_kwh()).self_sufficiency
+    return dispatch(
+        residual, store_of(settings, boundless_kwh(residual, settings))
+    ).self_sufficiency
 
 
 def monthly_rates(

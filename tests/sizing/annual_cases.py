@@ -11,10 +11,11 @@ from geoplan.core.pv import PvAsset, SectionPv
 from geoplan.sizing.curves import curves_of
 from geoplan.sizing.dispatch import residual_of
 from geoplan.study.annual import StorageSettings
+from geoplan.study.load import load_study
 
 CLOCK = Clock(2025, "UTC")
 HOUR = np.arange(CLOCK.hours)
-# The store of the reference rows in ../shared/data/README.md.
+# The store of the reference rows for the PVGIS series of Lyon.
 PLAIN = StorageSettings(
     charge_efficiency=0.9, discharge_efficiency=0.9, c_rate=np.inf, self_discharge_per_day=0
 )
@@ -64,6 +65,12 @@ def case(name, load, kwp, kw_per_kwp=None, dc=False, solar_class="II", **prices)
     }
     pv = SectionPv(1500.0, solar_class, (asset,))
     return SectionCase(name, dc, CLOCK, pv, load, Prices(**tariff | prices))
+
+
+def study(**overrides):
+    """A study of one scenario, to go with `case`. Two underscores stand for a dot."""
+    keys = {key.replace("__", "."): value for key, value in overrides.items()}
+    return load_study(None, {"pv.intensity": 1.0} | keys)
 
 
 def links_of(*pairs, length_km=50.0):

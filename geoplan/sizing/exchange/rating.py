@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geoplan.core.arrays import FloatArray, IntArray
+from geoplan.sizing.curves import Curves
 from geoplan.sizing.dispatch import Dispatch, Residual, dispatch
 from geoplan.sizing.exchange.moves import LEAST_KW
 from geoplan.sizing.exchange.routes import Links, clusters
@@ -76,7 +77,7 @@ def _ratings_kw(group: Group, alone: Alone) -> FloatArray:
 
 def _sampled(year: Dispatch) -> Dispatch:
     curves, *series = year.residual
-    curves = curves._replace(pattern=curves.pattern[_SAMPLE], drawn_kw=curves.drawn_kw[_SAMPLE])
+    curves = Curves(*(values[_SAMPLE] for values in curves[:3]), *curves[3:])
     return dispatch(Residual(curves, *(values[_SAMPLE] for values in series)), year.store)
 
 

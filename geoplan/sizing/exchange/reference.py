@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pulp
 
 from geoplan.core.arrays import FloatArray
-from geoplan.sizing.dispatch import Store
 from geoplan.sizing.exchange.routes import Links
+from geoplan.sizing.store import Store
 
 
 def least_purchase_kwh(net_load_kw: FloatArray, stores: Sequence[Store], links: Links) -> float:

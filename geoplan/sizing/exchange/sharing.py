@@ -11,18 +11,11 @@ from itertools import pairwise
 import numpy as np
 
 from geoplan.core.arrays import FloatArray, compiled
-from geoplan.sizing.dispatch import (
-    Dispatch,
-    Flows,
-    Residual,
-    Store,
-    dispatch,
-    passing_kwh,
-    within_power,
-)
+from geoplan.sizing.dispatch import Dispatch, Flows, Residual, dispatch, within_power
 from geoplan.sizing.exchange.moves import CELL, LANE, NODE, TRAFFIC, Grid, Terms
 from geoplan.sizing.exchange.routes import Links, Records, find_routes
 from geoplan.sizing.exchange.sweeps import Pass, place_surplus, share_stores
+from geoplan.sizing.store import Store, passing_kwh
 
 # Each pass admits the losses of this many typical links, without and then with a store on the way.
 FINE, COARSE = (1.5, 2.5, 4.5), (2.5,)
@@ -37,40 +30,40 @@ class Shared:
     traffic: Records
 
     def flows(self, section: int, alone: Dispatch, max_export_kw: float | None = None) -> Flows:
-        """A section's year with its exchanges. What it sends is first taken from curtailment."""
+        """A section's year with its exchanges. It sends curtailed PV first, and braking last."""
         before = alone.flows(max_export_kw)
         if not (self.nodes[section]["sent_kwh"] or self.nodes[section]["received_kwh"]):
             return before
         cells = self.cells[:, section].copy()
-        in_kw, out_kw = (
-            cells[name].astype(np.float64) for name in ("chargeable_kw", "dischargeable_kw")
+        surplus_kw, in_kw, deficit_kw, out_kw = (
+            cells[name].astype(np.float64)
+            for name in ("surplus_kw", "chargeable_kw", "deficit_kw", "dischargeable_kw")
+        )
+        curves, _, _, own_pv_kw, own_braking_kw = alone.residual
+        braking_kw = np.minimum(own_braking_kw, surplus_kw)
+        # What the store is sent counts as PV.
+        pv_kw = surplus_kw - braking_kw
+        pv_in_kw = within_power(alone.residual, alone.store.power_kw)[0]
+        pv_in_kw = (pv_in_kw + np.maximum(pv_kw - own_pv_kw, 0.0)).clip(
+            in_kw - braking_kw, np.minimum(in_kw, pv_kw)
         )
         # The cells already lie within the store's power, and within what it can cycle.
-        curves = alone.residual.curves
-        curves = curves._replace(bursts=np.full_like(curves.bursts, 1e9))
-        offered = Residual(curves, in_kw, out_kw, in_kw, np.zeros_like(in_kw))
-        year = dispatch(offered, alone.store._replace(power_kw=np.inf))
-        unused_kw = np.maximum(cells["surplus_kw"] - in_kw + year.unused_pv_kw, 0.0)
-        pv_kw = unused_kw * _pv_share(alone, before)
+        smooth = curves._replace(bursts=np.full_like(curves.bursts, 1e9))
+        offer = Residual(smooth, pv_in_kw, out_kw, pv_in_kw, in_kw - pv_in_kw)
+        year = dispatch(offer, alone.store._replace(power_kw=np.inf))
+        unused_kw = pv_kw - pv_in_kw + year.unused_pv_kw
         export_kw = np.minimum(
-            np.where(before.curtailed_kw > 0, before.export_kw, pv_kw), pv_kw
-        ).clip(max=max_export_kw)
+            np.where(before.curtailed_kw > 0, before.export_kw, np.inf), unused_kw
+        )
+        export_kw = export_kw.clip(0.0, max_export_kw)
         return Flows(
-            np.maximum(cells["deficit_kw"] - out_kw + year.import_kw, 0.0),
+            np.maximum(deficit_kw - out_kw + year.import_kw, 0.0),
             export_kw,
-            pv_kw - export_kw,
-            unused_kw - pv_kw,
+            np.maximum(unused_kw - export_kw, 0.0),
+            np.maximum(braking_kw - offer.spare_braking_kw + year.unused_braking_kw, 0.0),
             year.storage_kw,
             year.stored_kwh,
         )
-
-
-def _pv_share(alone: Dispatch, before: Flows) -> FloatArray:
-    """The share of PV in what the section could not use standing alone, else in its surplus."""
-    spills = alone.unused_pv_kw + before.unused_braking_kw > 1e-6
-    pv_kw = np.where(spills, alone.unused_pv_kw, alone.residual.spare_pv_kw)
-    all_kw = pv_kw + np.where(spills, before.unused_braking_kw, alone.residual.spare_braking_kw)
-    return np.asarray(np.divide(pv_kw, all_kw, out=np.ones_like(pv_kw), where=all_kw > 0))
 
 
 def share(
@@ -134,7 +127,7 @@ def _fill(
     cells: Records, section: int, residual: Residual, store: Store, stored_kwh: FloatArray
 ) -> None:
     """Enter a section's year standing alone."""
-    pattern, _, level_kw, share, _, _, bursts = residual.curves
+    pattern, _, bursts, level_kw, share, _, _ = residual.curves
     _, pv_kw, deficit_kw, spare_pv_kw, braking_kw = residual
     _, in_kw, out_kw = within_power(residual, store.power_kw)
     for hour in range(len(pattern)):
@@ -147,7 +140,7 @@ def _fill(
         in_kwh = in_kw[hour] * store.charge_efficiency
         out_kwh = out_kw[hour] / store.discharge_efficiency
         beyond_kwh = min(in_kwh, out_kwh)
-        beyond_kwh -= passing_kwh(beyond_kwh, bursts[row] * store.usable_kwh)
+        beyond_kwh -= passing_kwh(beyond_kwh, bursts[hour] * store.usable_kwh)
         cell.chargeable_kw = max(in_kw[hour] - beyond_kwh / store.charge_efficiency, 0.0)
         cell.dischargeable_kw = max(out_kw[hour] - beyond_kwh * store.discharge_efficiency, 0.0)
 
