@@ -169,3 +169,14 @@ STORE = {"substation": "S001", "capacity_kwh": 1, "power_kw": 500}
 def test_bad_input_is_explained(tmp_path, keys, message):
     with pytest.raises(InputError, match=message):
         read(study_of(tmp_path, keys))
+
+
+def test_stops_and_levels_come_from_a_timetable(shared):
+    feed = "demand/gtfs-warsaw-wkd.zip"
+    table = {"network": {"lines": feed, "system": "3 kV DC"}, "demand": {"gtfs": feed}}
+    notes = Notes()
+    line = read(make_study(table, shared, "The study", {}), notes)[0].line
+    # The feed has 284 trips over two calendars, and they stop about every kilometre.
+    assert 1000 < line.length_m / len(stops_m(line.up)) < 1500
+    assert 80 < sum(7200 * level.hours / level.headway_s for level in line.levels) < 170
+    assert not any("assumes that the train" in warning for warning in notes.warnings)

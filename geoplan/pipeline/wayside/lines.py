@@ -25,6 +25,7 @@ from geoplan.sizing.wayside.supply import circuit_of
 from geoplan.study import Study
 
 _SHORTEST_M = 200
+_UNEVEN_RATIO = 2  # Between the busiest and the quietest section of a run.
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def read_lines(
     rates = tariff.read_tariff(study, Notes(), year)
     by_section = dict(zip(network.sections["section_id"], traffic, strict=True))
     lines: list[DcLine] = []
-    idle = []
+    idle, uneven = [], []
     for system, stretch in found:
         metres = stretch.metres_by("section_id")
         own = [by_section[section_id] for section_id in metres.index]
@@ -64,6 +65,9 @@ def read_lines(
         if train is None or not levels or stretch.length_m < _SHORTEST_M:
             idle.append(name)
             continue
+        per_day = [one.km_per_day / one.length_km for one in own]
+        if max(per_day) > _UNEVEN_RATIO * min(per_day) and not study.wayside.traffic:
+            uneven.append(name)
         stops = stops_m(study, stretch, stations, own, train, notes)
         up, down, auxiliary_kw = train_runs(train, stretch.length_m, stops)
         place_m = stretch.substations["place_m"].to_numpy(dtype=np.float64)
@@ -83,6 +87,12 @@ def read_lines(
         notes.warn(
             f"Wayside storage leaves out {counted(len(idle), 'run')} with no trains, or under "
             f"{_SHORTEST_M} m long: {first_few(idle)}."
+        )
+    if uneven:
+        notes.warn(
+            f"Wayside storage takes the mean traffic along {counted(len(uneven), 'run')} on which "
+            f"it differs by more than {_UNEVEN_RATIO} to 1: {first_few(uneven)}. Plan the parts "
+            "apart (network.where)."
         )
     return _with_given_stores(study, lines)
 

@@ -6,14 +6,15 @@ from geoplan.core.arrays import FloatArray
 from geoplan.sizing.wayside.line import Level
 
 _LEVELS = 3
+_LEAST_SHARE = 0.05  # Of the trains, for a band to be simulated.
 _SHORTEST_HEADWAY_S, _LONGEST_HEADWAY_S = 30, 3600
 
 
 def levels_of(trains: FloatArray, price_per_kwh: FloatArray) -> tuple[Level, ...]:
     """From the trains of one direction in each hour of a year, and each hour's price.
 
-    Hours fall into bands of equal ratio between the quietest and the busiest. A level's duration is
-    set so that it keeps its band's trains, also where they are fewer than one an hour.
+    Hours fall into bands of equal ratio between the quietest and the busiest, and the trains of a
+    slight band join the nearest. A level lasts as long as its trains need at its headway.
     """
     days, running = len(trains) / 24, trains > 0
     trains, price_per_kwh = trains[running], price_per_kwh[running]
@@ -21,7 +22,10 @@ def levels_of(trains: FloatArray, price_per_kwh: FloatArray) -> tuple[Level, ...
         return ()
     size = np.log(np.maximum(trains, 3600 / _LONGEST_HEADWAY_S)).round(6)
     band = np.searchsorted(np.linspace(size.min(), size.max(), _LEVELS + 1)[1:-1], size)
-    mean = np.bincount(band, trains)[band] / np.bincount(band)[band]
+    totals = np.bincount(band, trains)
+    kept = np.flatnonzero(totals >= _LEAST_SHARE * totals.sum())
+    nearest = kept[np.abs(band[:, None] - kept).argmin(axis=1)]
+    mean = totals[nearest] / np.bincount(band)[nearest]
     headways_s = np.clip(np.rint(3600 / mean), _SHORTEST_HEADWAY_S, _LONGEST_HEADWAY_S)
     return tuple(
         Level(

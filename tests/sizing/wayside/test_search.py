@@ -122,8 +122,9 @@ def test_the_search_beats_the_papers_schemes_and_the_plain_algorithm():
 def test_levels_keep_the_trains_and_their_prices():
     day = np.array([0] * 4 + [0.25] + [6] * 3 + [12] * 6 + [24] * 10, float)
     levels = levels_of(np.tile(day, 365), np.tile(np.where(day < 7, 0.1, 0.2), 365))
-    assert [level.headway_s for level in levels] == [3600, 600, 185]
+    assert [level.headway_s for level in levels] == [600, 185]
     assert sum(3600 * level.hours / level.headway_s for level in levels) == pytest.approx(day.sum())
-    assert [level.price_per_kwh for level in levels] == pytest.approx([0.1, 0.1, 0.2])
+    assert [level.price_per_kwh for level in levels] == pytest.approx([0.1, 0.2])
     assert levels_of(np.full(48, 4.0), np.ones(48)) == ((900, 24, 1),)
+    assert levels_of(np.full(48, 0.25), np.ones(48)) == ((3600, 6, 1),)
     assert levels_of(np.zeros(48), np.ones(48)) == ()
