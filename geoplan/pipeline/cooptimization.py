@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ from geoplan.sizing.cooptimization.problem import Design, Solver
 from geoplan.sizing.cooptimization.series import typical_dispatch
 from geoplan.sizing.cooptimization.year import Year
 from geoplan.study import Study
+from geoplan.study.cooptimization import StoreName
 
 _LARGE_CORRECTION = 0.03
 
@@ -137,8 +139,8 @@ class _Section:
                 {"section_id": case.section_id, "intensity": intensity},
                 np.array([asset.kwp[at] for asset in case.pv.assets], dtype=np.float64),
             )
-            for at, intensity in enumerate(study.pv.intensities)
-        ][::-1]
+            for at, intensity in reversed(list(enumerate(study.pv.intensities)))
+        ]
         paid_back = 0.0 if case.dc else -case.prices.feed_back_charge_per_kwh
         self.prices_held = case.prices.buy_per_kwh.min() < max(paid_back, 0.0)
 
@@ -148,9 +150,9 @@ class _Section:
         row = {"pv_kwp": design.pv_kwp.sum(), "hub_kw": design.hub_rating_kw.sum()}
         row["pv_tunnel_kwp"] = design.pv_kwp[self.on_tunnel].sum()
         transfer = self.year.base.one_meter_saving - accounts.one_meter_saving
-        for name, kind in (("battery", settings.battery), ("supercap", settings.supercap)):
+        for name in get_args(StoreName):
             capacity_kwh, power_kw, *_ = design.stores.get(name, (0.0, 0.0))
-            modules = math.ceil(capacity_kwh / kind.module_kwh)
+            modules = math.ceil(capacity_kwh / getattr(settings, name).module_kwh)
             row |= {f"{name}_kwh": capacity_kwh, f"{name}_kw": power_kw, f"{name}_modules": modules}
         return (
             row
@@ -192,6 +194,7 @@ class _Section:
         return {
             "option": "cooptimization",
             "pv_kwp": design.pv_kwp.sum(),
+            "pv_tunnel_kwp": design.pv_kwp[self.on_tunnel].sum(),
             "storage_kwh": sum((use.capacity_kwh for use in design.stores.values()), 0.0),
             "pv_mwh": self.problem.days.yearly(accounts.pv_kw) / 1000,
             "import_avoided_mwh": savings.import_kwh / 1000,

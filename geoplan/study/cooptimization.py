@@ -28,14 +28,18 @@ class BatterySettings(Settings):
 
     cycles: float = setting(
         5000,
-        "The cycles that it lasts at full depth. The default gives 6,000 at 80%.",
+        "The cycles that it lasts at full depth. The default gives 6,250 at 80%.",
         "cycles",
         f"{_ASSUMED} (lithium iron phosphate)",
         ge=1,
         le=1e9,
     )
     depth_exponent: float = setting(
-        0.795, "How fast the cycle count falls with depth.", source=_ZHANG, ge=0.1, le=3
+        1.0,
+        f"At 1, each kWh through it wears it alike. The cell of {_ZHANG} has 0.795.",
+        source=_ASSUMED,
+        ge=0.1,
+        le=3,
     )
     wear_factor: float | None = setting(
         None,

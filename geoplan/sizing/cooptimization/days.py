@@ -54,14 +54,14 @@ def _central_day(pv: FloatArray, group: IntArray) -> FloatArray:
     energy = central.sum(axis=1, keepdims=True)
     scale = mean.sum(axis=1, keepdims=True) / np.where(energy > 0, energy, 1.0)
     # In a polar winter the central day may have next to no sun to scale.
-    return np.where((energy > 0) & (scale < 2), central * scale, mean)
+    return np.asarray(np.where((energy > 0) & (scale < 2), central * scale, mean))
 
 
 def _load_days(arm_days_kw: FloatArray, count: int) -> FloatArray:
     """A day of trains for each scenario. The darkest meets the highest peak."""
     highest = arm_days_kw.sum(axis=1).max(axis=1).argmax()
     chosen = (highest + np.arange(count)) % len(arm_days_kw)
-    return arm_days_kw[chosen].swapaxes(0, 1).astype(np.float64)
+    return np.asarray(arm_days_kw[chosen].swapaxes(0, 1), dtype=np.float64)
 
 
 def _in_steps(day: FloatArray, step_s: int) -> FloatArray:

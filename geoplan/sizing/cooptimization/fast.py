@@ -28,13 +28,15 @@ _LARGEST = 1000.0
 # loose from the rest and given this much; a size gets a sliver.
 _IDLE = 0.1
 _SLIVER = 1e-7
+# After a change in the objective of more than this, it is quicker to start afresh.
+_FAR = 0.1
 
 
 class FastSolver:
     """A `Solver` for one section. Each solve starts from a point on the way to the one before."""
 
     def __init__(self) -> None:
-        self._midway: dict[tuple[StoreName, ...], Iterate] = {}
+        self._midway: dict[tuple[StoreName, ...], tuple[float, Iterate]] = {}
         self._latest: tuple[Problem, float, Iterate] | None = None
 
     def __call__(self, problem: Problem, terms: Terms) -> Answer:
@@ -43,8 +45,11 @@ class FastSolver:
         if self._latest and self._latest[0] is problem and self._latest[1] == terms.peak_price:
             optimum = minimise(model.program, terms.rough, largest, self._latest[2])
         else:
-            optimum = minimise(model.program, terms.rough, largest, self._midway.get(stores))
-            self._midway[stores] = optimum.midway
+            price, start = self._midway.get(stores, (0.0, None))
+            if abs(terms.peak_price - price) * model.unit_kw > _FAR * model.unit_money:
+                start = None
+            optimum = minimise(model.program, terms.rough, largest, start)
+            self._midway[stores] = terms.peak_price, optimum.midway
         self._latest = problem, terms.peak_price, optimum.last
         lower_bound = model.base_cost + optimum.lower_bound * model.unit_money
         return Answer(model.design(optimum.values), lower_bound)
@@ -76,17 +81,17 @@ class _Model:
         self.pv_kwp = [self._size(cost.per_year) for cost in problem.pv_costs]
         for size, most_kwp in zip(self.pv_kwp, problem.pv_max_kwp, strict=True):
             program.sum_at_most([(1.0, size)], most_kwp / self.unit_kw + _SLIVER)
-        sunny = (kw_per_kwp[problem.pv_max_kwp > 0] > 0).any(axis=0)
+        sunny: FloatArray = np.sign(kw_per_kwp[problem.pv_max_kwp > 0].sum(axis=0))
         income = problem.feed_in_per_kwh if problem.max_export_kw else 0.0
         self.pv_used, export = self._flow(0.0), self._flow(-income * sunny)
         on_offer = zip(map(self._lanes, -kw_per_kwp), self.pv_kwp, strict=True)
-        left = [(1.0, self.pv_used), (1.0, export), *on_offer]
+        left: list[Term] = [(1.0, self.pv_used), (1.0, export), *on_offer]
         if 0 < problem.max_export_kw < np.inf:
             program.at_most(self.steps, [(1.0, export)], problem.max_export_kw / self.unit_kw)
-            program.at_most(self.steps, left, self._lanes(_IDLE * ~sunny))
+            program.at_most(self.steps, left, self._lanes(_IDLE * (1 - sunny)))
         else:
-            program.equal(self.steps, left, self._lanes(_IDLE * ~sunny))
-        self.into_hub.append((self._lanes(1.0 * sunny), self.pv_used))
+            program.equal(self.steps, left, self._lanes(_IDLE * (1 - sunny)))
+        self.into_hub.append((self._lanes(sunny), self.pv_used))
 
     def _arm(self, load_kw: FloatArray) -> tuple[IntArray, IntArray, IntArray | None]:
         problem, program, efficiency = self.problem, self.program, self.problem.hub_efficiency
@@ -101,7 +106,7 @@ class _Model:
         program.at_most(self.steps, [(1.0, relief)], self._lanes(most))
         rating = self._size(problem.hub.per_year) if problem.has_hub else None
         if rating is not None:
-            passing = [(self._lanes(drawing + braking), relief), (1.0, bought)]
+            passing: list[Term] = [(self._lanes(drawing + braking), relief), (1.0, bought)]
             program.at_most(self.steps, [*passing, (-1.0, rating)])
         to_hub = braking * efficiency - drawing / efficiency
         self.into_hub += [(self._lanes(to_hub), relief), (efficiency, bought)]
@@ -128,12 +133,16 @@ class _Model:
         program.at_most(steps, [(1.0, level), (store.soc_min - store.soc_max, capacity)])
         kept = store.retention(step_h)
         in_h, out_h = step_h * store.charge_efficiency, step_h / store.discharge_efficiency
-        held = [(1.0, level), (-kept, before), ((1 - kept) * store.soc_min, capacity)]
+        held: list[Term] = [(1.0, level), (-kept, before), ((1 - kept) * store.soc_min, capacity)]
         # These rows tie the steps together, so they are the last of each step to be eliminated.
         program.equal(steps + 0.5, [*held, (-in_h, charge), (out_h, discharge)])
         if name == "battery":
             wear = self.terms.wear_coefficient.repeat(24) / problem.ageing.budget_per_day
-            worn = [(wear * in_h, charge), (wear * out_h, discharge), (-1 / 24, capacity)]
+            worn: list[Term] = [
+                (wear * in_h, charge),
+                (wear * out_h, discharge),
+                (-1 / 24, capacity),
+            ]
             program.sum_at_most(worn, group=self.lane // 24)
         self.into_hub += [(-1.0, charge), (1.0, discharge)]
         return capacity, power, level

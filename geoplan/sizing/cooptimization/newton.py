@@ -48,7 +48,7 @@ class Newton:
         entries = np.concatenate(program.entries)
         entries[:, :2] = self.place[entries[:, :2]]
         self._entries = entries.astype(np.uint32)
-        in_turn = self.place[np.lexsort((is_row, program.step))]
+        in_turn = self.place[np.lexsort((is_row, np.array(program.step)))]
         pivots = in_turn[~np.isin(in_turn, self._shared)]
         self._schedule, self._sources, left = _plan(
             *(part.astype(np.uint32).tobytes() for part in (entries, pivots, self._shared))
@@ -74,7 +74,7 @@ class Newton:
         return self._inverse
 
     def factorise(self) -> None:
-        _eliminate(*self._schedule, self._sources, self._numbers, self._inverse)
+        _eliminate(self._schedule, self._sources, self._numbers, self._inverse)
         cells = np.bincount(
             self._left_cells, self._numbers[self._left_slots].ravel(), self._size**2
         )
@@ -85,10 +85,10 @@ class Newton:
 
     def solve(self, vector: FloatArray) -> None:
         """Replace a right-hand side by its solution."""
-        _forward(*self._schedule[:4], self._numbers, self._inverse, vector)
+        _forward(self._schedule, self._numbers, self._inverse, vector)
         shared = dgetrs(*self._factors, self._gather(vector[self._shared]) * self._scale)[0]
         vector[self._shared] = (shared * self._scale)[self._homes]
-        _backward(*self._schedule[:4], self._numbers, self._inverse, vector)
+        _backward(self._schedule, self._numbers, self._inverse, vector)
 
     def _gather(self, parts: FloatArray) -> FloatArray:
         return np.asarray(np.bincount(self._homes.ravel(), parts.ravel()), dtype=np.float64)
@@ -107,7 +107,8 @@ def _plan(*pattern: bytes) -> tuple[_Schedule, IntArray, IntArray]:
     for row, column, slot in zip(entries[::3], entries[1::3], entries[2::3], strict=True):
         assert column not in meets[row], "a row names a column twice"
         meets[row][column] = meets[column][row] = slot
-    starts, others, slots, targets, sources = [0], [], [], [], []
+    starts, others, slots, targets = [0], [], [], []
+    sources: list[int] = []
     for pivot in pivots:
         others += meets[pivot]
         slots += meets[pivot].values()
@@ -142,16 +143,13 @@ def _subtract_product(
 
 @compiled
 def _eliminate(
-    pivots: IntArray,
-    starts: IntArray,
-    others: IntArray,
-    slots: IntArray,
-    targets: IntArray,
+    schedule: _Schedule,
     sources: IntArray,
     numbers: FloatArray,
     diagonal: FloatArray,
 ) -> None:
     """Leave the inverse of each pivot in `diagonal`."""
+    pivots, starts, others, slots, targets = schedule
     lanes, fixed = numbers.shape[1], len(numbers) - len(sources)
     ratio, done, started = np.empty(lanes), 0, fixed
     for k in range(len(pivots)):
@@ -183,14 +181,12 @@ def _eliminate(
 
 @compiled
 def _forward(
-    pivots: IntArray,
-    starts: IntArray,
-    others: IntArray,
-    slots: IntArray,
+    schedule: _Schedule,
     numbers: FloatArray,
     inverse: FloatArray,
     vector: FloatArray,
 ) -> None:
+    pivots, starts, others, slots, _ = schedule
     ratio = np.empty(vector.shape[1])
     for k in range(len(pivots)):
         pivot = pivots[k]
@@ -204,14 +200,12 @@ def _forward(
 
 @compiled
 def _backward(
-    pivots: IntArray,
-    starts: IntArray,
-    others: IntArray,
-    slots: IntArray,
+    schedule: _Schedule,
     numbers: FloatArray,
     inverse: FloatArray,
     vector: FloatArray,
 ) -> None:
+    pivots, starts, others, slots, _ = schedule
     for k in range(len(pivots) - 1, -1, -1):
         pivot = pivots[k]
         for i in range(starts[k], starts[k + 1]):

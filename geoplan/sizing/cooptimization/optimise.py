@@ -81,7 +81,7 @@ class Optimiser:
 
         The first round only has to find the coefficient, so it is rough.
         """
-        if problem.ageing.fixed_coefficient is not None:
+        if problem.ageing.fixed_coefficient is not None or problem.ageing.exponent == 1:
             return self._solve(problem, Terms(peak_price, self._coefficient))
         budget, coefficient = problem.ageing.budget_per_day, self._coefficient
         pace, change = np.ones_like(coefficient), np.zeros_like(coefficient)

@@ -20,7 +20,7 @@ def typical_dispatch(problem: Problem, designs: Sequence[Design]) -> xr.Dataset:
     grain_kw = 2.0 ** (math.floor(math.log2(problem.typical_kw)) - _BITS)
 
     def rounded(power_kw: FloatArray) -> FloatArray:
-        return np.rint(power_kw / grain_kw) * grain_kw + 0.0
+        return np.asarray(np.rint(power_kw / grain_kw) * grain_kw + 0.0)
 
     load_kw = rounded(days.load_kw)
 

@@ -127,11 +127,14 @@ def _balance(
 
     net = (pv[0] + stores_kw) + (braking + bought - fed).sum(axis=0)
     surplus, deficit = np.maximum(net, 0.0), np.maximum(-net, 0.0)
-    for flow, limit in ((bought, 0.0), (fed, most_fed), (pv, 0.0), (braking, 0.0)):
-        _move(flow, limit, surplus)
-    most_bought = rating_kw * efficiency - most_braking
-    for flow, limit in ((braking, most_braking), (pv, pv_kw), (fed, 0.0), (bought, most_bought)):
-        _move(flow, limit, deficit)
+    _move(bought, 0.0, surplus)
+    _move(fed, most_fed, surplus)
+    _move(pv, 0.0, surplus)
+    _move(braking, 0.0, surplus)
+    _move(braking, most_braking, deficit)
+    _move(pv, pv_kw, deficit)
+    _move(fed, 0.0, deficit)
+    _move(bought, rating_kw * efficiency - most_braking, deficit)
     return fed * efficiency - (braking + bought) / efficiency, pv[0]
 
 

@@ -77,4 +77,4 @@ class Year:
         return year.flows(self._study.export_limit.max_kw)
 
     def _pv_kw(self, design: Design) -> FloatArray:
-        return design.pv_kwp @ np.array([asset.kw_per_kwp for asset in self._case.pv.assets])
+        return np.asarray(design.pv_kwp @ [asset.kw_per_kwp for asset in self._case.pv.assets])

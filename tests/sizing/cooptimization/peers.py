@@ -166,5 +166,8 @@ def _pypsa_cost(problem):
     for name, store in problem.stores.items():
         most_kw = store.c_rate * rating("Store-e_nom", name)
         model.add_constraints(rating("Link-p_nom", f"hub > {name}") <= most_kw)
-    assert net.optimize.solve_model(solver_name="highs", output_flag=False)[1] == "optimal"
+    assert (
+        net.optimize.solve_model(solver_name="highs", output_flag=False, io_api="direct")[1]
+        == "optimal"
+    )
     return net.objective

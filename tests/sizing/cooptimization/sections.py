@@ -75,7 +75,7 @@ def varied(**settings):
     peaky = 2.5 * TIME_OF_USE
 
     def case(name, builds, made, **own):
-        return name, study(**settings | own), made, builds
+        return name, study(**{"battery": {"depth_exponent": 0.795}} | settings | own), made, builds
 
     return [
         case("flat price", "", section(), costs=dear),
@@ -128,7 +128,7 @@ def varied(**settings):
             "short cell life",
             "battery supercap",
             section(price=2 * peaky, dc=True),
-            battery={"cycles": 2000},
+            battery={"cycles": 2000, "depth_exponent": 0.795},
             supercap={"price_per_kwh": 800},
         ),
     ]

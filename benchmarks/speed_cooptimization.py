@@ -1,0 +1,82 @@
+"""Co-optimisation
+
+Every figure is CPU time on one core, at 2,880 steps × 4 scenarios, after compilation. A section's
+time holds all of its solves (the cheapest design, the weighted design with its wear iteration, and
+PV alone) and its check against the whole year. The peer is `method = "reference"`: the same problem
+as one linear program in HiGHS, under the same wear iteration. Only its time inside HiGHS counts,
+not the time that PuLP takes to build it.
+"""
+
+import time
+from statistics import median
+from unittest.mock import patch
+
+import pulp
+from threadpoolctl import threadpool_limits
+
+from benchmarks.cooptimization_sections import KINDS, first_section
+from benchmarks.measure import Figure, timed
+from geoplan.pipeline.cooptimization import optimise_section
+from geoplan.sizing.cooptimization import reference
+from geoplan.sizing.cooptimization.accounts import Accounts
+from geoplan.sizing.cooptimization.equipment import problem_of
+from geoplan.sizing.cooptimization.fast import FastSolver
+from geoplan.sizing.cooptimization.optimise import Optimiser
+
+
+def figures():
+    with threadpool_limits(1):
+        optimise_section(*first_section({"cooptimization.step_s": 900}))
+        yield from per_section()
+        yield from against_highs()
+
+
+def per_section():
+    for label, intensity in (("one intensity", [0.2]), ("three intensities", [0.1, 0.2, 0.3])):
+        seconds, gaps = [], []
+        for changes in KINDS.values():
+            study, case = first_section(changes | {"pv.intensity": intensity})
+            results, cost = timed(lambda: optimise_section(study, case))  # noqa: B023
+            seconds.append(cost.cpu_s)
+            gaps.append(results.tables["sections"]["coopt_gap"].max(skipna=False))
+        yield Figure(
+            f"A section at {label}: median of {len(KINDS)} kinds",
+            f"{median(seconds):.2f} s (from {min(seconds):.2f} to {max(seconds):.2f}); "
+            f"gap up to {max(gaps):.4f}",
+            target="5 s; gap 0.002",
+            met=median(seconds) <= 5 and all(gap <= 0.002 for gap in gaps),
+        )
+
+
+def against_highs():
+    kind = "25 kV, intercity, wear that depends on the charge"
+    problem = problem_of(*first_section(KINDS[kind]))
+    solves_s, call_solver = [], pulp.HiGHS.callSolver
+
+    def clocked(solver, program):
+        started = time.process_time()
+        call_solver(solver, program)
+        solves_s.append(time.process_time() - started)
+
+    def cost(solver):
+        design = Optimiser(problem, solver).best(problem.pv_max_kwp, 0.9).design
+        return Accounts(problem, design).cost
+
+    ours, spent = timed(lambda: cost(FastSolver()))
+    with patch.object(pulp.HiGHS, "callSolver", clocked):
+        theirs = cost(reference.solve)
+    times = sum(solves_s) / spent.cpu_s
+    yield Figure(
+        f"The weighted design ({kind})",
+        f"{spent.cpu_s:.2f} s: {times:.0f} times faster",
+        f"HiGHS {sum(solves_s):.0f} s in {len(solves_s)} solves",
+        "20 times; the goal is 100",
+        times >= 20,
+    )
+    yield Figure(
+        "Its yearly cost",
+        f"{ours:,.0f} EUR",
+        f"HiGHS {theirs:,.0f} EUR",
+        "within 0.2%",
+        abs(ours / theirs - 1) <= 0.002,
+    )

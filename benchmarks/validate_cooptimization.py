@@ -1,0 +1,231 @@
+"""Co-optimisation
+
+The fast method is held against the reference on made-up sections at 5-minute steps, and against
+PyPSA. The dispatch of five kinds of section at 30 s is replayed by code that shares nothing with
+the model. The saving that four typical days give is held against the same equipment run through all
+365 days of the section's weather, at 2-minute steps. Last comes the example `zhang-substation`,
+beside Tables 2 to 4 of Zhang et al. 2023. Its load and several prices are stand-ins, so only the
+pattern can agree.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from benchmarks.cooptimization_sections import KINDS, first_section
+from benchmarks.measure import Figure
+from geoplan.pipeline.cooptimization import optimise_section, trade_off
+from geoplan.sizing.cooptimization import days, fast, interior, reference
+from geoplan.sizing.cooptimization.accounts import Accounts
+from geoplan.sizing.cooptimization.equipment import problem_of
+from geoplan.sizing.cooptimization.optimise import Optimiser
+from geoplan.sizing.cooptimization.problem import Terms, nothing_built
+from geoplan.sizing.cooptimization.settle import settle
+from geoplan.sizing.cooptimization.year import Year
+from tests.sizing.cooptimization import peers, sections
+
+INDICATORS = ("saving", "energy_cut", "peak_cut", "braking_use", "pv_use")
+# Supercapacitor modules, battery modules, and the five indicators in per cent.
+CASE_1 = (0, 0, 23.0, 21.6, 16.4, 31.3, 53.8)
+TABLE_3 = {
+    1.0: (247, 787, 25.1, 31.7, -37.5, 64.8, 61.6),
+    0.9: (259, 988, 24.9, 32.8, 45.5, 67.8, 63.8),
+    0.8: (289, 1021, 24.5, 33.7, 47.5, 70.1, 64.8),
+    0.7: (318, 1296, 24.1, 35.5, 53.5, 73.5, 69.3),
+    0.6: (374, 1989, 22.8, 39.3, 67.8, 80.5, 77.9),
+}
+TABLE_4 = {
+    0.00001: (136, 1176, 39.3, 44.3, 42.6, 92.2, 85.3),
+    0.003: (273, 0, 24.6, 29.6, 29.8, 56.2, 60.4),
+}
+
+
+def figures():
+    with threadpool_limits(1):
+        for part in (against_reference, against_pypsa, replays, whole_year, paper):
+            yield from part()
+
+
+def best(problem, solver, weight):
+    return Optimiser(problem, solver).best(problem.pv_max_kwp, weight)
+
+
+def against_reference():
+    for name, study, case, _ in sections.varied(step_s=300, scenarios=2):
+        problem, weight = problem_of(study, case), study.cooptimization.cost_weight
+        designs = [
+            best(problem, one, weight).design for one in (fast.FastSolver(), reference.solve)
+        ]
+        ours, theirs = (Accounts(problem, design).cost for design in designs)
+        built = [" and ".join(design.stores) or "no store" for design in designs]
+        yield Figure(
+            f"Cost: {name}",
+            f"{ours:,.0f} ({ours / theirs - 1:+.3%}), {built[0]}",
+            f"reference {theirs:,.0f}, {built[1]}",
+            "within 0.2%",
+            abs(ours / theirs - 1) <= 0.002,
+        )
+
+
+def against_pypsa():
+    study = sections.study(
+        step_s=120, scenarios=1, battery={"wear_factor": 0}, supercap={"price_per_kwh": 400}
+    )
+    problem = problem_of(study, sections.section(price=2.5 * sections.TIME_OF_USE))
+    ours = Accounts(problem, best(problem, fast.FastSolver(), 1).design).cost
+    theirs = peers.pypsa_cost(problem)
+    yield Figure(
+        "Cost without wear",
+        f"{ours:,.0f} ({ours / theirs - 1:+.3%})",
+        f"PyPSA {theirs:,.0f}",
+        "within 0.2%",
+        abs(ours / theirs - 1) <= 0.002,
+    )
+
+
+def replays():
+    for kind, changes in KINDS.items():
+        study, case = first_section(changes | {"pv.intensity": 0.2})
+        results = optimise_section(study, case)
+        row, day = results.tables["sections"].iloc[0], results.dispatch.isel(section=0, intensity=0)
+        fault = max(peers.replay(study, row, day, case.dc).values())
+        worn = peers.wear_of_budget(study, day).max()
+        yield Figure(
+            f"Replay: {kind}",
+            f"worst fault {fault:.4%} of the peak; wear up to {worn:.1%} of its budget",
+            target="0.01%; 101%",
+            met=fault <= 1e-4 and worn <= 1.01,
+        )
+        if row["coopt_battery_kwh"]:
+            yield Figure(
+                f"Battery life by cycling: {kind}",
+                f"{study.costs.battery_life_years / row['coopt_battery_wear']:.1f} years",
+                f"rainflow {peers.rainflow_life_years(study, day):.1f} years",
+            )
+
+
+class Pinned(fast._Model):
+    """The fast model with the sizes of a design: each is rewarded, up to a limit."""
+
+    def __init__(self, problem, terms, design):
+        self.limits = [None] * len(design.pv_kwp) + list(design.hub_rating_kw) * problem.has_hub
+        self.limits += [size for use in design.stores.values() for size in use[:2]]
+        super().__init__(problem, terms)
+
+    def _size(self, per_year):
+        if not self.limits:
+            return super()._size(per_year)
+        size, limit = super()._size(-per_year), self.limits.pop(0)
+        if limit is not None:
+            self.program.sum_at_most([(1.0, size)], limit / self.unit_kw + 1e-7)
+        return size
+
+
+def saving_on_every_day(study, case, problem, outcome):
+    """The bill saving with the design's sizes, over the year's own days of sun and prices."""
+    design, step_s, batch = outcome.design, study.cooptimization.step_s, 5
+    sun = np.array([days._by_day(asset.kw_per_kwp, case.clock) for asset in case.pv.assets])
+    price = days._by_day(case.prices.buy_per_kwh, case.clock)
+    load_kw, saving = problem.days.load_kw, 0.0
+    terms = Terms(1e-3, np.full(batch, problem.days.probability @ outcome.terms.wear_coefficient))
+    for chosen in np.arange(case.clock.days).reshape(-1, batch):
+        some_days = replace(
+            problem.days,
+            probability=np.full(batch, 1 / batch),
+            load_kw=load_kw[:, chosen % load_kw.shape[1]],
+            pv_kw_per_kwp=days._in_steps(sun[:, chosen], step_s),
+            price_per_kwh=days._in_steps(price[chosen], step_s),
+        )
+        part = replace(
+            problem,
+            days=some_days,
+            pv_max_kwp=design.pv_kwp,
+            stores={name: problem.stores[name] for name in design.stores},
+            feed_back_charge_per_kwh=np.zeros_like(some_days.price_per_kwh),
+        )
+        model = Pinned(part, terms, design)
+        run = settle(part, model.design(interior.minimise(model.program, False, 1e3, None).values))
+        saved = Accounts(part, nothing_built(part)).bill - Accounts(part, run).bill
+        saving += saved * batch / case.clock.days
+    return saving
+
+
+def whole_year():
+    common = {"cooptimization.step_s": 120, "demand.weekend_ratio": 1, "pv.intensity": 0.2}
+    for kind, changes in KINDS.items():
+        study, case = first_section(changes | common | {"tariff.demand_charge_per_kw_year": 0})
+        problem = problem_of(study, case)
+        outcome = best(problem, fast.FastSolver(), 1)
+        # The year is run on the typical days' own trains and steps, so its load is theirs too.
+        same_trains = problem.days.load_kw.repeat(4, axis=-1).swapaxes(0, 1)
+        load = sections.load_of(
+            np.roll(same_trains, -120 * int(case.clock.hour_of_day[0]), axis=-1)
+        )
+        year = Year(study, replace(case, load=load), problem)
+        savings = year.savings(outcome.design)
+        ours, days_alone = (
+            v / year.base_cost for v in (savings.bill, savings.bill - savings.correction)
+        )
+        every_day = saving_on_every_day(study, case, problem, outcome) / year.base_cost
+        yield Figure(
+            f"Bill saved over the year: {kind.replace(', demand charge', '')}",
+            f"{ours:.2%} ({days_alone:.2%} before the correction)",
+            f"all 365 days {every_day:.2%}",
+            "within 1 point",
+            abs(ours - every_day) <= 0.01,
+        )
+
+
+def shown(supercaps, batteries, *per_cent):
+    return f"{supercaps} + {batteries} modules; " + ", ".join(f"{share:.1f}" for share in per_cent)
+
+
+def ours(row, prefix="coopt_"):
+    modules = (row.get(f"{prefix}{name}_modules", 0) for name in ("supercap", "battery"))
+    return shown(*modules, *(100 * row[prefix + name] for name in INDICATORS))
+
+
+def paper():
+    study, case = first_section({}, "zhang-substation")
+    row = optimise_section(study, case).tables["sections"].iloc[0]
+    yield Figure(
+        "Table 2, base case: bill a day", f"{row['coopt_base_cost'] / 365:,.0f} $", "7,990 $"
+    )
+    yield Figure(
+        "Table 2, case 1: supercapacitor + battery; % cost saved, import cut, peak cut, braking "
+        "used, PV used",
+        ours(row, "coopt_pv_alone_"),
+        shown(*CASE_1),
+        "beats the base case",
+        row["coopt_pv_alone_saving"] > 0,
+    )
+    yield Figure(
+        "Table 2, case 2",
+        ours(row),
+        shown(*TABLE_3[0.9]),
+        "beats case 1 on all five",
+        all(row[f"coopt_{name}"] > row[f"coopt_pv_alone_{name}"] for name in INDICATORS),
+    )
+    table = trade_off(study, case).tables["trade_off"]
+    for _, row in table.iterrows():
+        theirs = TABLE_3.get(row["cost_weight"])
+        yield Figure(
+            f"Table 3, weight {row['cost_weight']:g}", ours(row), shown(*theirs) if theirs else ""
+        )
+    storage_kwh = table["coopt_supercap_kwh"] + table["coopt_battery_kwh"]
+    rising = storage_kwh.is_monotonic_increasing and table["coopt_peak_cut"].is_monotonic_increasing
+    saving = table["coopt_saving"]
+    yield Figure(
+        "Table 3, pattern",
+        f"saving from {saving.iloc[0]:.1%} to {saving.iloc[-1]:.1%}",
+        target="a lower weight buys more storage and a lower peak, at a higher cost",
+        met=bool(rising and saving.iloc[-1] < saving.iloc[0]),
+    )
+    for factor, theirs in TABLE_4.items():
+        changed = first_section({"cooptimization.battery.wear_factor": factor}, "zhang-substation")
+        row = optimise_section(*changed).tables["sections"].iloc[0]
+        life = f"; it lasts {row['coopt_battery_life_years']:.2f} years" * bool(
+            row["coopt_battery_kwh"]
+        )
+        yield Figure(f"Table 4, wear factor {factor:g}", ours(row) + life, shown(*theirs))
