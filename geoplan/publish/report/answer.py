@@ -24,6 +24,7 @@ _RESOURCE = {
     "load_mwh": "Traction load",
     "ghi_kwh_m2": "Sun",
 }
+_RAILWAY = {"length_km": "Route", "usable_km": "Open to the sky", "load_mwh": "Traction load"}
 _DECISIVE = {"Load": "traffic", "Electricity": "tariff", "Equipment": "costs"}
 _STORES = {
     "cost": "Investment",
@@ -52,7 +53,7 @@ class Answer:
 
 
 def answer(view: View) -> Answer:
-    stores = wayside.sole_scheme(view)
+    stores = wayside.in_all(view)
     if len(view.advised):
         verdict, figures = _advice(view), _headlines(view, view.advice, _TO_BUILD)
         parts = [
@@ -63,7 +64,7 @@ def answer(view: View) -> Answer:
             *wayside.summary(view),
         ]
     elif stores is not None and view.paying.empty:
-        verdict = wayside.verdict(stores)
+        verdict = wayside.verdict(view, stores)
         figures = _headlines(view, stores, _STORES, "wayside_schemes")
         parts = [
             *wayside.summary(view, leading=True),
@@ -71,7 +72,7 @@ def answer(view: View) -> Answer:
         ]
     else:
         verdict, reason = _no_advice(view)
-        figures = _headlines(view, view.network, _RESOURCE)
+        figures = _headlines(view, view.network, _RESOURCE if view.is_about_pv else _RAILWAY)
         parts = [
             Chapter("Why" if view.has_costs else "What fits", reason, []),
             *_first_corridors(view, "Where to look first"),
@@ -139,7 +140,6 @@ def _what(view: View) -> str:
     spare = "sold" if view.study["export_limit"]["max_kw"] is None else "sold or curtailed"
     whose = "these sections'" if len(advised) < len(view.sections) else "the"
     left = len(view.paying) - len(advised)
-    limit = "the budget or the filters" if view.has_budget else "the filters"
     return sentences(
         pv,
         f"The railway buys {view.say(advice['import_avoided_mwh'], 'load_mwh')} a year less from "
@@ -150,7 +150,7 @@ def _what(view: View) -> str:
         _kinds_of_storage(view) if advice["build_storage_kwh"] > 0 else _why_no_storage(view),
         _converters(view),
         _peak(view),
-        f"A further {counted(left, 'section')} would pay, but for {limit}." if left else "",
+        f"A further {counted(left, 'section')} would pay, but for {view.limits}." if left else "",
     )
 
 
@@ -184,7 +184,7 @@ def _why_no_storage(view: View) -> str:
         may_store = view.study["cooptimization"]["stores"]
         return "Storage does not pay at these prices." if may_store else ""
     if view.rows("options")["storage_kwh"].any():
-        return "The stores that were tried do not pay; the co-optimisation may find smaller ones."
+        return "The stores that were tried add no value here; co-optimised ones might."
     return ""
 
 

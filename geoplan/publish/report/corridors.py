@@ -38,23 +38,19 @@ def chapter(view: View) -> Chapter:
     if not view.has_choice:
         finding = "The route is one corridor, so there is nothing to rank."
         return Chapter("The line", finding, [locator(view, [])])
-    leading = _bought(view) if _spends_budget(view) else ranked
-    pins = leading["rank"].head(listed_count(len(leading), _MOST_LISTED)).tolist()
-    blocks: list[Block] = [locator(view, pins if len(ranked) > 1 else [])]
-    if _spends_budget(view):
-        blocks.append(_budget_table(view))
-    blocks += [_ranked_table(view), _method(view, ranked)]
+    rows = _rows(view)
+    pins = rows["rank"].head(listed_count(len(rows), _MOST_LISTED)).tolist()
+    blocks: list[Block] = [locator(view, pins), _table(view), _method(view, ranked)]
     return Chapter(title, _finding(view), blocks)
 
 
 def first_rows(view: View, count: int) -> Table:
-    """The top of the chapter's leading table, cell for cell, for the first page."""
-    table = _budget_table(view) if _spends_budget(view) else _ranked_table(view)
+    """The top of the chapter's table, cell for cell, for the first page."""
     if len(view.advised):
         count = min(count, view.advised["corridor"].nunique())
     fields = [
         replace(field, cells=field.cells[:count], total="", adds_up=False)
-        for field in table.fields
+        for field in _table(view).fields
         if field.label != "Rank range"
     ]
     return Table("", fields)
@@ -64,33 +60,30 @@ def _spends_budget(view: View) -> bool:
     return view.has_budget and len(view.advised) > 0
 
 
-def _bought(view: View) -> pd.DataFrame:
-    advised = view.advised.sort_values("rank", kind="stable")
-    rows = totals_by(advised, "sections", advised["corridor"])
-    return rows.assign(corridor=rows.index, rank=advised["rank"].unique())
-
-
-def _budget_table(view: View) -> Table:
-    budget = view.money(view.study["screening"]["budget"])
-    note = "A corridor may be bought in part: in sections.csv, in_budget marks the sections."
-    return Table(f"What {budget} buys", _fields(view, _bought(view), _TO_BUILD), note)
-
-
-def _ranked_table(view: View) -> Table:
+def _rows(view: View) -> pd.DataFrame:
+    """The corridors, best first; under a budget, only what it buys of each."""
     ranked = view.rows("corridors")
-    pays = "npv" in ranked and ranked["npv"].sum() > 0
-    fields = _fields(view, ranked, _TO_BUILD if pays else _RESOURCE)
-    note = "Rows are rounded so that they add up to their totals."
-    if len(ranked) > 1:
-        listed = ranked.head(listed_count(len(ranked), _MOST_LISTED))
+    if not _spends_budget(view):
+        return ranked
+    bought = totals_by(view.advised, "sections", view.advised["corridor"])
+    return ranked[["corridor", "rank", "rank_best", "rank_worst"]].join(bought, "corridor", "inner")
+
+
+def _table(view: View) -> Table:
+    rows = _rows(view)
+    fields = _fields(view, rows, _TO_BUILD if len(view.advised) else _RESOURCE)
+    if len(view.rows("corridors")) > 1:
+        listed = rows.head(listed_count(len(rows), _MOST_LISTED))
         ranges = [
             "–".join(dict.fromkeys(map(str, ends)))
             for ends in zip(listed["rank_best"], listed["rank_worst"], strict=True)
         ]
-        fields.append(Field("Rank range", "", ranges + [""] * (len(listed) < len(ranked))))
-        note += " The file corridors.csv has them all."
-    title = "The corridors in order of merit"
-    return Table(title + (", without the budget" if view.has_budget else ""), fields, note)
+        fields.append(Field("Rank range", "", ranges + [""] * (len(listed) < len(rows))))
+    note = "Rows are rounded so that they add up. The file corridors.csv has every corridor"
+    if not _spends_budget(view):
+        return Table("The corridors in order of merit", fields, f"{note}.")
+    note += ", whole. The budget may buy only a part of one: sections.csv marks which."
+    return Table(f"What {view.money(view.study['screening']['budget'])} buys", fields, note)
 
 
 def _fields(view: View, rows: pd.DataFrame, names: tuple[str, ...]) -> list[Field]:

@@ -72,7 +72,7 @@ def locator(view: View, ranks: list[int]) -> Picture:
 def _colours(view: View) -> tuple[Any, list[Key], str]:
     if not view.is_about_pv:
         return np.full(len(view.sections), INK), [], "The line and its stores"
-    name = opening_indicator(view.plan)
+    name = "payback_years" if view.has_budget and len(view.paying) else opening_indicator(view.plan)
     indicator = indicators(view.plan)[name]
     classes = indicator.classes
     places = classes.of(view.sections[name])

@@ -78,7 +78,9 @@ def summed_fields(
             fields.append(Field(column.label, unit, cells, _cell(total[column.name], column)))
             continue
         values = np.nan_to_num(values)
-        divisor, unit = scaled_unit(column, currency, min(values.sum(), 3 * values[:most].max()))
+        divisor, unit = scaled_unit(
+            column, currency, min(values.sum(), 3 * values[:most].max() or math.inf)
+        )
         values = values / divisor
         place = _last_place(values, most, whole=divisor > 1 or column.unit == "km")
         steps = apportion(values / 10.0**place)

@@ -98,8 +98,13 @@ class View:
         """For a table whose sums are not those of the first page."""
         if len(self.advised) == len(self.paying):
             return ""
-        limit = "the budget" if self.has_budget else "the filters"
-        return f"For the whole network, without {limit}, so the sums exceed the first page's."
+        return f"For the whole network: unlike the first page, not held to {self.limits}."
+
+    @property
+    def limits(self) -> str:
+        """What keeps sections that would pay out of the advice."""
+        is_filtered = self.paying["rank"].isna().any()
+        return listing(["the filters"] * int(is_filtered) + ["the budget"] * self.has_budget)
 
     def example(self, among: pd.Series | None = None) -> pd.Series:
         """The section to draw, of these ids: the most valuable one that is advised."""

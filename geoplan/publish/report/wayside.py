@@ -14,6 +14,7 @@ from geoplan.publish.report.tables import listed_count, plain_fields, summed_fie
 from geoplan.publish.report.view import View
 
 _TITLE = "Wayside storage for braking energy"
+_SUMMED = ("stores", "cost", "annual_saving", "npv", "saved_mwh")
 _MOST_ROWS = 14
 _APART = "They are sized apart from the PV, and are not in the figures above."
 _SCHEMES = {
@@ -31,17 +32,26 @@ _LABELS = {
 }
 
 
-def sole_scheme(view: View) -> dict[str, Any] | None:
-    """The chosen scheme, where there is one line and its scheme has stores."""
+def in_all(view: View) -> dict[str, float] | None:
+    """The sums of the chosen schemes that pay; where none does, of all that have stores."""
     chosen = _chosen(view)
-    return dict(chosen.iloc[0]) if len(chosen) == 1 and chosen["stores"].iloc[0] else None
+    if chosen.empty or not chosen["stores"].any():
+        return None
+    rows = chosen[chosen["npv"] > 0] if chosen["npv"].max() > 0 else chosen
+    sums: dict[str, float] = rows[list(_SUMMED)].sum().to_dict()
+    saving = sums["annual_saving"]
+    return sums | {"payback_years": sums["cost"] / saving if saving > 0 else float("nan")}
 
 
-def verdict(scheme: dict[str, Any]) -> str:
-    stores, saved = counted(scheme["stores"], "wayside store"), percent(scheme["saving"])
-    if scheme["npv"] > 0:
-        return f"Build {stores}, to save {saved} of the line's energy."
-    return f"{stores} would save {saved} of the line's energy, but would not pay."
+def verdict(view: View, sums: dict[str, float]) -> str:
+    stores, chosen = counted(int(sums["stores"]), "wayside store"), _chosen(view)
+    saved = f"{view.say(sums['saved_mwh'], 'load_mwh')} a year"
+    if len(chosen) == 1:
+        saved = f"{percent(chosen['saving'].iloc[0])} of the line's energy"
+    if sums["npv"] > 0:
+        return f"Build {stores}, to save {saved}."
+    other = " Another scheme would." if view.rows("wayside_schemes")["npv"].max() > 0 else ""
+    return f"{stores} would save {saved}, but would not pay.{other}"
 
 
 def summary(view: View, leading: bool = False) -> list[Chapter]:
@@ -52,7 +62,7 @@ def summary(view: View, leading: bool = False) -> list[Chapter]:
     if chosen.empty:
         return [Chapter(_TITLE, "No DC line could be simulated; the warnings say why.", [])]
     run = runs[chosen["run_id"].iloc[0]]
-    if leading:
+    if leading and len(runs) == 1:
         return [Chapter(_TITLE, _of_one_line(view, run), [replace(_schemes(view, run), title="")])]
     text = _of_one_line(view, run) if len(runs) == 1 else _of_all_lines(view)
     return [Chapter(_TITLE, sentences(text, _APART if len(view.advised) else ""), [])]
@@ -69,7 +79,7 @@ def chapter(view: View) -> Chapter | None:
         blocks += [_lines(view, chosen, runs), f"The best of them is shown below. {finding}"]
         finding = _of_all_lines(view)
     blocks.append(Beside([_front(view, run), _voltage(view, run)]))
-    if len(view.paying) or sole_scheme(view) is None:
+    if len(view.paying) or len(runs) > 1 or in_all(view) is None:
         blocks.append(_schemes(view, run))
     else:
         finding = _of_braking(view, run)
@@ -199,13 +209,16 @@ def _voltage(view: View, run: dict[str, Any]) -> Picture:
 
 def _schemes(view: View, run: dict[str, Any]) -> Table:
     schemes = _of(view, "wayside_schemes", run).set_index("scheme")
-    rows = schemes.loc[[name for name in _SCHEMES if name in schemes.index]]
+    labels = {name: label for name, label in _SCHEMES.items() if name in schemes.index}
+    if schemes["npv"].max() > max(schemes.loc[list(labels), "npv"].max(), 0):
+        labels[schemes["npv"].idxmax()] = "Highest NPV"
+    rows = schemes.loc[list(labels)]
     names = ("stores", "capacity_kwh", "cost", "saving", "annual_saving", "payback_years", "npv")
     settings = view.study["wayside"]
     return Table(
         "Schemes compared",
         [
-            text_field("Scheme", map(_SCHEMES.get, rows.index)),
+            text_field("Scheme", labels.values()),
             *plain_fields(rows, "wayside_schemes", names, view.currency, _LABELS),
         ],
         f"The chosen scheme gives energy saved a weight of {percent(settings['weight'])} against "
