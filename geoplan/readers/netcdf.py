@@ -82,7 +82,15 @@ def reading(name: str) -> Iterator[None]:
             yield
     except InputError:
         raise
-    except (OSError, RuntimeError, ValueError, LookupError, TypeError, OverflowError) as error:
+    except (
+        OSError,
+        RuntimeError,
+        ValueError,
+        LookupError,
+        TypeError,
+        OverflowError,
+        SystemError,
+    ) as error:
         cause = getattr(error, "strerror", None) or str(error).partition("\n")[0][:120]
         raise InputError(
             f"{name} cannot be read as NetCDF ({cause}).\nDownload or export it again."
@@ -93,7 +101,7 @@ def reading(name: str) -> Iterator[None]:
 def open_netcdf(path: Path) -> Iterator[Cube]:
     with reading(path.name):
         _refuse_links(path)
-        _refuse_huge_axes(path)
+        _check_sizes(path)
         file = xr.open_dataset(path, engine="netcdf4", cache=False, decode_timedelta=False)
     with file:
         with reading(path.name):
@@ -142,20 +150,19 @@ def _refuse_links(path: Path) -> None:
     if not h5py.is_hdf5(path):
         return
     with h5py.File(path, locking=False) as file:
+        links: dict[str, object] = {}
+        file.visititems_links(links.__setitem__)
+        for name, link in links.items():
+            item = file[name] if isinstance(link, h5py.HardLink) else None
+            if item is None or (
+                isinstance(item, h5py.Dataset) and (item.external or item.is_virtual)
+            ):
+                raise InputError(
+                    f"{path.name} refers to other files.\nSave it with its data inside."
+                )
 
-        def leads_out(name: str, link: object) -> bool | None:
-            if not isinstance(link, h5py.HardLink):
-                return True
-            item = file[name]
-            return (
-                isinstance(item, h5py.Dataset) and bool(item.external or item.is_virtual)
-            ) or None
 
-        if file.visititems_links(leads_out):
-            raise InputError(f"{path.name} refers to other files.\nSave it with its data inside.")
-
-
-def _refuse_huge_axes(path: Path) -> None:
+def _check_sizes(path: Path) -> None:
     with netCDF4.Dataset(path) as file:
         for name, axis in file.dimensions.items():
             if len(axis) > _MAX_AXIS:
@@ -163,6 +170,11 @@ def _refuse_huge_axes(path: Path) -> None:
                     f"{path.name} has {len(axis):,} steps of {name!r}; the limit is {_MAX_AXIS:,}."
                     "\nCut it to the year and the area of the study."
                 )
+        # What a classic file lacks reads as 0, which unpacks to a plausible value.
+        if file.data_model.startswith("NETCDF3"):
+            data_bytes = sum(each.size * each.dtype.itemsize for each in file.variables.values())
+            if path.stat().st_size < data_bytes:
+                raise InputError(f"{path.name} is cut short.\nDownload it again.")
 
 
 def _cube(name: str, file: xr.Dataset) -> Cube:

@@ -73,12 +73,11 @@ def is_power(text: str) -> bool:
 
 
 def parse_power(text: str, name: str, notes: Notes) -> PowerTable:
-    header, *body = re.split(r"(?i)-END HEADER-.*", text, maxsplit=1)
-    settings = TableSettings()
-    expect = ("YEAR", "PARAMETER")
-    return PowerTable(
-        header, parse_table("".join(body).encode(), name, settings, notes, expect=expect)
-    )
+    header, *body = re.split(r"(?i)-END HEADER-.*", re.sub(r"\r\n?", "\n", text), maxsplit=1)
+    # Empty lines stand in for the header, so that messages name the file's own lines.
+    data = ("\n" * header.count("\n") + "".join(body)).encode()
+    table = parse_table(data, name, TableSettings(), notes, expect=("YEAR", "PARAMETER"))
+    return PowerTable(header, table)
 
 
 def power_hours(power: PowerTable) -> pd.DataFrame:

@@ -27,7 +27,7 @@ _OUTPUT = (
     r"power|leistung|puissance|energ|\b[km]?wh?\b|功率",
 )
 _NOT_OUTPUT = r"irradia|temper|wind|/ ?m\^?[²2]|\bload|consum|verbrauch|^g[bdr]?\(|t2m|ws10m"
-_UNIT = re.compile(r"(?<![a-z])([km]?)w(h?)(?![a-z])(?:\s*(?:/|per)\s*([km]?)w)?")
+_UNIT = re.compile(r"(?<![a-z])([km]?)w(h?)(?![a-z])(?:\s*(?:/|per| (?=[km]?wp\b))\s*([km]?)w)?")
 _KILO = {"": 1e-3, "k": 1.0, "m": 1e3}
 _SIZE = re.compile(r'(?i)(?:nominal power.*?kwp\)|dc system size \(kw\)|capacity"?:)\W*(\d[\d.,]*)')
 
@@ -118,7 +118,7 @@ def _zoned(times: pd.DatetimeIndex, table: Table, column: str) -> pd.DatetimeInd
     if zone := re.search(r"(?i)(?:utc|gmt)\s*(?:([+-])(\d\d?):?(\d\d)?)?", column):
         offset = (int(zone[2] or 0) + int(zone[3] or 0) / 60) * _HOUR
         return (times + offset if zone[1] == "-" else times - offset).tz_localize("UTC")
-    pvgis = re.fullmatch(r"\d{8}:\d{4}", table.cells[column].iloc[0])
+    pvgis = re.fullmatch(r"\d{8}:\d{4}", table.cells[column].iloc[len(times) // 2])
     renewables_ninja = plain(column) == "time" and table.find("local_time")
     return times.tz_localize("UTC") if pvgis or renewables_ninja else times
 

@@ -14,6 +14,7 @@ from pvlib import iotools
 from geoplan.core.errors import InputError
 from geoplan.core.notes import Notes
 from geoplan.core.weather import Record
+from geoplan.readers.cells import text_rows
 from geoplan.readers.power import PowerTable, power_hours
 
 _COLUMNS = {
@@ -55,11 +56,11 @@ def parsing(name: str) -> Iterator[None]:
 
 def parse_weather(text: str, name: str, notes: Notes) -> Record | None:
     """None where the text is in none of the formats."""
-    text = text.strip() + "\n"
+    if "\0" in text:
+        return None
+    text = text.strip()
+    text = text if text.startswith("{") else _as_downloaded(text, name)
     head = text[:4000].lower()
-    if not head.startswith("{"):
-        text = _as_downloaded(text)
-        head = text[:4000].lower()
     with parsing(name):
         if head.startswith("location,"):
             parsed = _epw(text, name, notes)
@@ -85,14 +86,10 @@ def power_record(power: PowerTable, notes: Notes) -> Record:
     return _record(power.table.name, parsed, notes)
 
 
-def _as_downloaded(text: str) -> str:
+def _as_downloaded(text: str, name: str) -> str:
     """Undo what a spreadsheet does to a file that is opened and saved in it."""
-    lines = text.splitlines()
-    middle = lines[len(lines) // 2]
-    delimiter = max(";\t,", key=lambda mark: middle.count(mark) * (1 if mark == "," else 2))
-    if delimiter != ",":
-        lines = [line.replace(",", ".").replace(delimiter, ",") for line in lines]
-    return "".join(f"{line.rstrip(', ')}\n" for line in lines)
+    rows, _ = text_rows(text.replace("−", "-"), name)
+    return "".join(",".join(cell.replace(",", ".") for cell in cells) + "\n" for _, cells in rows)
 
 
 def _epw(text: str, name: str, notes: Notes) -> _Parsed:
@@ -117,6 +114,8 @@ def _pvgis(text: str, name: str) -> _Parsed:
         place = meta["inputs"].get("location", meta["inputs"])
         offset_h = place.get("irradiance_time_offset", place.get("irradiance time offset", 0.5))
         return _Parsed("PVGIS typical year", values, place, pd.Timedelta(hours=offset_h), True)
+    # pvlib knows the end of the table by an empty line.
+    text = re.sub(r"(?m)^(\d{8}:\d{4},.*\n)(?!\d)", r"\1\n", text)
     values, meta = iotools.read_pvgis_hourly(io.StringIO(text), pvgis_format=form)
     slope = re.search(r'(?i)slope"?:\s*(?:{\s*"value":\s*)?(\d+\.?\d*)', text[:4000])
     if not slope or float(slope[1]):

@@ -104,6 +104,7 @@ def weather_at(
         notes.warn(f"{name} has no global irradiance; its direct and diffuse were added up.")
         hours["ghi"] = hours["dni"] * np.maximum(up, 0) + hours["dhi"]
     ghi = np.maximum(filled(hours.pop("ghi"), name, "irradiance", notes), 0)
+    _check_nights(ghi, up, name, notes)
     whole = {
         key: np.maximum(filled(values, name, key, Notes()), -np.inf if key == "air_c" else 0)
         for key, values in hours.items()
@@ -120,6 +121,18 @@ def weather_at(
         )
     wind_m_s = whole.get("wind_m_s")
     return Weather(longitude, latitude, year, ghi, whole["air_c"], wind_m_s, dni, dhi, minute)
+
+
+def _check_nights(ghi: FloatArray, up: FloatArray, name: str, notes: Notes) -> None:
+    """Light with the sun well below the horizon means a clock that no one shift can mend."""
+    share = ghi[up < -0.15].sum() / max(ghi.sum(), 1)
+    if share > 0.1:
+        raise InputError(
+            f"{name} has {share:.0%} of its light at night.\nCheck its place and its times, and "
+            "that it holds hourly global irradiance."
+        )
+    if share > 0.01:
+        notes.warn(f"{name} has over 1% of its light at night, which makes no PV. Check its times.")
 
 
 def _can_be_filled(values: FloatArray) -> bool:

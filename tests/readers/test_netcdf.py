@@ -155,6 +155,7 @@ def test_era5_monthly_means_are_joules_a_day(tmp_path):
         (lambda data: data.expand_dims(level=[1, 2]), "further axis"),
         (lambda data: data.assign(ssrd=data["ssrd"].assign_attrs(units="")), "solar.unit"),
         (lambda data: data.assign(ssrd=data["ssrd"] / 3600), "impossible"),
+        (lambda data: data.assign(ssrd=data["ssrd"].clip(6e5, 6e5)), "at night"),
         (lambda data: data.assign_coords(longitude=[4e5, 5e5, 6e5]), "not in degrees"),
     ],
 )
@@ -168,3 +169,22 @@ def test_a_link_to_another_file_is_refused(tmp_path):
         file["ssrd"] = h5py.ExternalLink(str(saved(era5(), tmp_path / "a.nc")), "ssrd")
     with pytest.raises(InputError, match="refers to other files"):
         plan_pv(HERE, irradiance=tmp_path / "link.nc")
+
+
+def test_a_classic_file_that_was_cut_is_refused(tmp_path):
+    era5().to_netcdf(tmp_path / "a.nc", format="NETCDF3_64BIT", engine="netcdf4")
+    (tmp_path / "cut.nc").write_bytes((tmp_path / "a.nc").read_bytes()[:-5000])
+    assert_is_the_sunshine(plan_pv(HERE, irradiance=tmp_path / "a.nc"))
+    with pytest.raises(InputError, match="cut short"):
+        plan_pv(HERE, irradiance=tmp_path / "cut.nc")
+
+
+@pytest.mark.parametrize("at", range(300, 3000, 450))
+def test_a_damaged_file_is_read_right_or_refused(tmp_path, at):
+    content = bytearray(saved(era5(), tmp_path / "a.nc").read_bytes())
+    content[at] ^= 0xFF
+    (tmp_path / "bad.nc").write_bytes(content)
+    try:
+        assert plan_pv(HERE, irradiance=tmp_path / "bad.nc").ghi == pytest.approx(TOTAL)
+    except InputError as error:
+        assert "bad.nc" in str(error)
