@@ -82,7 +82,7 @@ def scaled_unit(column: Column, currency: str, size: float) -> tuple[float, str]
         first = _PREFIXES.index(found[1])
         steps = min(int(math.log10(max(size, 1))) // 3, len(_PREFIXES) - 1 - first)
         return 1000.0**steps, _PREFIXES[first + steps] + name[1:]
-    if column.unit.startswith("{currency}"):
+    if column.unit.startswith(("{currency}", "t ")):
         for divisor, word in ((1e9, "billion"), (1e6, "million")):
             if size >= divisor:
                 return divisor, f"{word} {name}"

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
 from geoplan.columns import declared
 from geoplan.columns.declare import Column
 from geoplan.plan import Plan
@@ -15,8 +17,9 @@ LEADERS = 5
 # Each with what it means, for a reader who has no manual.
 _GROUPS = {
     "What to build": {
-        "payback_years": "Of what is recommended: its cost ÷ its yearly saving.",
         "rank": "Of the corridor that the section belongs to. 1 is the place to start.",
+        "payback_years": "Of what is recommended: its cost ÷ its yearly saving. A small build of "
+        "the cheapest PV pays back soonest, even where there is little sun.",
         "in_budget": "The sections that give the most for the budget.",
         "npv": "Of what is recommended: its discounted savings less its cost.",
         "build_pv_kwp": "The PV that is recommended. More may fit than pays.",
@@ -41,6 +44,7 @@ _GROUPS = {
         "coopt_supercap_kwh": "Sized together with the PV, against the bill and the peak.",
     },
 }
+_MOST_SECTIONS_OF_A_LINE = 40
 _BEST_WHEN_LOW = ("payback_years", "rank")
 _WHEN_EMPTY = {
     "payback_years": "nothing pays",
@@ -51,8 +55,6 @@ _WHEN_EMPTY = {
 
 @dataclass(frozen=True)
 class Indicator:
-    """Its classes hold for all intensities, so that a colour keeps its meaning among them."""
-
     column: Column
     group: str
     meaning: str
@@ -60,13 +62,14 @@ class Indicator:
     when_empty: str
 
 
-def indicators(plan: Plan) -> dict[str, Indicator]:
-    """Those that this plan has, by column name."""
+def indicators(plan: Plan, intensity: float | None = None) -> dict[str, Indicator]:
+    """Those that this plan has, by column name, with classes for one intensity or for them all."""
+    rows = plan.sections if intensity is None else _at(plan, intensity)
     columns = {name: standing_alone(yearly(each)) for name, each in declared("sections").items()}
 
     def classes(name: str) -> Classes:
         ramp, currency = SUN_RAMP if name == "ghi_kwh_m2" else RAMP, plan.summary["currency"]
-        return classify(plan.sections[name], columns[name], currency, name in _BEST_WHEN_LOW, ramp)
+        return classify(rows[name], columns[name], currency, name in _BEST_WHEN_LOW, ramp)
 
     return {
         name: Indicator(
@@ -78,6 +81,15 @@ def indicators(plan: Plan) -> dict[str, Indicator]:
     }
 
 
+def shares_classes(plan: Plan) -> bool:
+    """Whether a colour means the same at every intensity, until the reader asks otherwise.
+
+    On a line the intensities are what differs. On a network the places are, and classes that span
+    all intensities would give most of them one colour.
+    """
+    return bool(plan.summary["sections"] <= _MOST_SECTIONS_OF_A_LINE)
+
+
 def opening_intensity(plan: Plan) -> float:
     """The intensity that the report speaks of."""
     chosen = plan.summary.get("screening", {}).get("intensity")
@@ -85,13 +97,14 @@ def opening_intensity(plan: Plan) -> float:
 
 
 def opening_indicator(plan: Plan) -> str:
-    """The first that tells something: the budget, payback, rank, the PV that fits, or load."""
-    sections = plan.sections
-    opening = sections[sections["intensity"] == opening_intensity(plan)]
-    if "in_budget" in sections and opening["in_budget"].any():
+    """The first that tells something: the budget, rank, payback, the PV that fits, or load."""
+    sections = _at(plan, opening_intensity(plan))
+    if "in_budget" in sections and sections["in_budget"].any():
         return "in_budget"
-    if "payback_years" not in sections or opening["payback_years"].isna().all():
-        return "pv_kwp" if opening["pv_kwp"].any() else "load_mwh"
-    classes = classify(sections["payback_years"], declared("sections")["payback_years"], "")
-    is_alike = len(set(classes.of(opening["payback_years"]))) == 1
-    return "rank" if is_alike and opening["rank"].nunique() > 1 else "payback_years"
+    if "payback_years" in sections and sections["payback_years"].notna().any():
+        return "rank" if sections["rank"].nunique() > 1 else "payback_years"
+    return "pv_kwp" if sections["pv_kwp"].any() else "load_mwh"
+
+
+def _at(plan: Plan, intensity: float) -> pd.DataFrame:
+    return plan.sections[plan.sections["intensity"] == intensity]

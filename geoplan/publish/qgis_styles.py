@@ -9,12 +9,18 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 import pandas as pd
 
 from geoplan.columns import declared
-from geoplan.columns.declare import Column
 from geoplan.plan import Plan
-from geoplan.publish.classes import EMPTY_COLOUR, Classes
+from geoplan.publish.classes import EMPTY_COLOUR
 from geoplan.publish.formatting import heading, percent
 from geoplan.publish.groups import standing_alone
-from geoplan.publish.indicators import LEADERS, indicators, opening_indicator, opening_intensity
+from geoplan.publish.indicators import (
+    LEADERS,
+    Indicator,
+    indicators,
+    opening_indicator,
+    opening_intensity,
+    shares_classes,
+)
 
 GEOMETRY_COLUMN = "geom"
 
@@ -60,12 +66,13 @@ def layer_styles(plan: Plan) -> pd.DataFrame:
 
 
 def _styles(plan: Plan) -> Iterator[tuple[str, str, list[_Rule], bool]]:
-    for name, each in indicators(plan).items():
-        rules = _class_rules(each.column, each.classes)
-        if plan.sections[name].hasnans:
-            rules.append(_Rule(each.when_empty, f'"{name}" IS NULL', strokes=_cased(EMPTY_COLOUR)))
-        title = each.column.label + (f" ({each.classes.unit})" if each.classes.unit else "")
-        yield "sections", title, _by_intensity(plan, title, rules), name == opening_indicator(plan)
+    scales = {
+        at: indicators(plan, None if shares_classes(plan) else at) for at in _intensities(plan)
+    }
+    opening, default = opening_intensity(plan), opening_indicator(plan)
+    for name, indicator in scales[opening].items():
+        rules = [_class_rules(each[name], at, opening) for at, each in scales.items()]
+        yield "sections", indicator.column.label, rules, name == default
 
     band = {"line_color": _rgba("#ff7a45"), "line_width": "3.5", "capstyle": "round"}
     hair = {"line_color": _rgba(_INK), "line_width": "0.1"}
@@ -97,30 +104,34 @@ def _styles(plan: Plan) -> Iterator[tuple[str, str, list[_Rule], bool]]:
     yield "wayside", "Wayside storage", [_Rule("Storage", kind="marker", strokes=[diamond])], True
 
 
+def _intensities(plan: Plan) -> list[float]:
+    return sorted(plan.sections["intensity"].unique().tolist())
+
+
 def _by_intensity(plan: Plan, title: str, rules: list[_Rule]) -> list[_Rule]:
+    return [_at(title, rules, at, opening_intensity(plan)) for at in _intensities(plan)]
+
+
+def _at(title: str, rules: list[_Rule], intensity: float, opening: float) -> _Rule:
     """A feature is there once for each intensity, so only one intensity is switched on."""
-    opening = opening_intensity(plan)
-    return [
-        _Rule(
-            f"{title}, at {percent(intensity)}",
-            f'"intensity" = {intensity!r}',
-            children=rules,
-            shown=intensity == opening,
-        )
-        for intensity in sorted(plan.sections["intensity"].unique().tolist())
-    ]
+    label, where = f"{title}, at {percent(intensity)}", f'"intensity" = {intensity!r}'
+    return _Rule(label, where, children=rules, shown=intensity == opening)
 
 
-def _class_rules(column: Column, classes: Classes) -> list[_Rule]:
+def _class_rules(indicator: Indicator, intensity: float, opening: float) -> _Rule:
+    column, classes = indicator.column, indicator.classes
     name = f'"{column.name}"' if column.format != "flag" else f'to_int("{column.name}")'
     lows = [f"{name} IS NOT NULL", *(f"{name} >= {edge!r}" for edge in classes.edges)]
     highs = [*(f" AND {name} < {edge!r}" for edge in classes.edges), ""]
-    return [
+    rules = [
         _Rule(label, low + high, strokes=_cased(colour))
         for label, colour, low, high in zip(
             classes.labels, classes.colours, lows, highs, strict=False
         )
     ]
+    rules.append(_Rule(indicator.when_empty, f"{name} IS NULL", strokes=_cased(EMPTY_COLOUR)))
+    title = f"{column.label} ({classes.unit})" if classes.unit else column.label
+    return _at(title, rules, intensity, opening)
 
 
 def _cased(colour: str) -> list[dict[str, str]]:

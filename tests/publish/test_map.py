@@ -94,6 +94,8 @@ def test_a_section_has_the_colour_that_the_legend_gives_its_value(
     page, made_up, name, level, title
 ):
     page.select_option("#indicator", name)
+    if page.is_visible("#shares-classes"):
+        page.set_checked("#shares-classes", level != 2)
     page.click(f"#intensity button >> nth={level}")
     heading = page.inner_text("#legend-title")
     assert title in heading
@@ -110,6 +112,16 @@ def test_a_section_has_the_colour_that_the_legend_gives_its_value(
         limits = [read(limit) for limit in re.findall(r"[\d.,]+", label)]
         low, high = [-np.inf, *limits][-2:] if "under" in label else [*limits, np.inf, 0][:2]
         assert label == "nothing pays" if np.isnan(value) else low <= value < high
+
+
+def test_classes_are_shared_among_intensities_or_fitted_to_each(browser, tmp_path):
+    plan = made_up_plan(tmp_path, names=["A", "B", "C"], intensities=[0.1, 0.3])
+    plan.sections["pv_kwp"] = [100.0, 300.0, 101.0, 303.0, 102.0, 306.0]
+    with opened(browser, published(plan)) as page:
+        page.select_option("#indicator", "pv_kwp")
+        for shares, count in ((True, 1), (False, 3)):
+            page.set_checked("#shares-classes", shares)
+            assert len({colour_at(page, on_screen(page, plan, row)) for row in (0, 2, 4)}) == count
 
 
 def test_the_totals_are_the_sums_of_the_sections(page, made_up):

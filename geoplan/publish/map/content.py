@@ -16,7 +16,7 @@ from geoplan.core.text import counted
 from geoplan.plan import Plan
 from geoplan.publish import coastline, towns
 from geoplan.publish.formatting import percent, quantity, yearly
-from geoplan.publish.indicators import LEADERS, indicators, opening_indicator, opening_intensity
+from geoplan.publish.indicators import LEADERS, opening_indicator, opening_intensity, shares_classes
 from geoplan.publish.map import figures
 from geoplan.publish.map.overview import chosen_schemes, overview, verdicts
 from geoplan.publish.map.shapes import Sheet
@@ -38,8 +38,11 @@ def map_content(plan: Plan) -> dict[str, Any]:
         "opening": {
             "indicator": opening_indicator(plan),
             "intensity": features.intensities.index(opening_intensity(plan)),
+            "sharesClasses": shares_classes(plan),
         },
-        "indicators": [figures.legend(each, features.frames) for each in indicators(plan).values()],
+        "indicators": figures.legends(
+            plan, dict(zip(features.intensities, features.frames, strict=True))
+        ),
         "overview": [overview(plan, intensity) for intensity in features.intensities],
         "bounds": features.sheet.bounds,
         "land": features.sheet.land(),
@@ -161,10 +164,14 @@ class _Features:
         level = [self.intensities.index(intensity) for intensity in table["intensity"]]
         members = [frame.groupby("corridor").indices for frame in self.frames]
         numbers = [members[at][name] for at, name in zip(level, table["corridor"], strict=True)]
+        regions = self.first["region"].tolist()
         builds = table["investment"] > 0 if "investment" in table else True
         return {
             "names": table["corridor"].tolist(),
-            "about": [self._corridor_in_brief(row) for row in table.to_dict("records")],
+            "about": [
+                _joined(regions[each[len(each) // 2]], self._corridor_in_brief(row))
+                for each, row in zip(numbers, table.to_dict("records"), strict=True)
+            ],
             "ranks": table["rank"].tolist(),
             "intensity": level,
             "sections": [each.tolist() for each in numbers],
@@ -182,7 +189,7 @@ class _Features:
 
         if pd.isna(row.get("payback_years")):
             return _joined(said("length_km"), f"{said('pv_kwp')} fit")
-        payback = f"pays back in {said('payback_years')}"
+        payback = f"payback {said('payback_years')}"
         return _joined(said("length_km"), said("build_pv_kwp"), payback)
 
     def regions(self) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """The figures on the map's cards, legend and panel, already written out as a reader sees them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from geoplan.columns.declare import Column
+from geoplan.plan import Plan
 from geoplan.publish.classes import EMPTY_COLOUR
 from geoplan.publish.formatting import number, shown, unit, yearly
 from geoplan.publish.groups import section_groups
-from geoplan.publish.indicators import Indicator
+from geoplan.publish.indicators import Indicator, indicators
 
 Frames = Sequence[pd.DataFrame]
 
@@ -53,30 +54,40 @@ def section_card(frames: Frames, currency: str) -> list[Any]:
     ]
 
 
-def legend(indicator: Indicator, frames: Frames) -> dict[str, Any]:
-    """An indicator's classes, each with its length of route, and each section's class."""
-    column, classes = indicator.column, indicator.classes
+def legends(plan: Plan, frames: Mapping[float, pd.DataFrame]) -> list[dict[str, Any]]:
+    """Each indicator's legend at each intensity, with `shared` classes and with its `own`."""
+    own = {intensity: indicators(plan, intensity) for intensity in frames}
+    described = []
+    for name, indicator in indicators(plan).items():
+        shared = once_if_alike([_legend(indicator, frame) for frame in frames.values()])
+        apart = once_if_alike([_legend(own[at][name], frame) for at, frame in frames.items()])
+        described.append(
+            {
+                "name": name,
+                "label": indicator.column.label,
+                "about": indicator.meaning,
+                "group": indicator.group,
+                "shared": shared,
+                "own": None if apart == shared else apart,
+            }
+        )
+    return described
+
+
+def _legend(indicator: Indicator, sections: pd.DataFrame) -> dict[str, Any]:
+    """The classes, each with its length of route, and each section's class."""
+    classes = indicator.classes
     entries = list(zip(classes.labels, classes.colours, strict=True))
-    class_of = np.array([classes.of(frame[column.name]) for frame in frames])
+    class_of = classes.of(sections[indicator.column.name])
     if (class_of < 0).any():
         class_of[class_of < 0] = len(entries)
         entries.append((indicator.when_empty, EMPTY_COLOUR))
-    length_km = frames[0]["length_km"]
-    km = np.array([np.bincount(each, length_km, len(entries)) for each in class_of]).T.tolist()
+    lengths_km = np.bincount(class_of, sections["length_km"], len(entries)).tolist()
     return {
-        "name": column.name,
-        "label": column.label,
-        "about": indicator.meaning,
-        "group": indicator.group,
         "unit": classes.unit,
         "classes": [
-            {
-                "label": label,
-                "colour": colour,
-                "km": lengths,
-                "route": [f"{number(length)} km" if length else "" for length in lengths],
-            }
-            for (label, colour), lengths in zip(entries, km, strict=True)
+            {"label": label, "colour": colour, "km": km, "route": f"{number(km)} km" if km else ""}
+            for (label, colour), km in zip(entries, lengths_km, strict=True)
         ],
-        "class_of": once_if_alike(class_of.tolist()),
+        "class_of": class_of.tolist(),
     }

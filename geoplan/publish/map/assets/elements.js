@@ -21,6 +21,8 @@ function svgElement(tag, attributes = {}, ...children) {
 // What does not change with the intensity is stored once.
 const atIntensity = (values, intensity) => values[values.length > 1 ? intensity : 0];
 
+const legendOf = ({ indicator, intensity, sharesClasses }) => atIntensity((!sharesClasses && indicator.own) || indicator.shared, intensity);
+
 // Lines or rings as `shapes.packed` stores them: steps of longitude and latitude on a grid.
 function unpacked({ step, shapes }) {
   return shapes.map((parts) =>

@@ -12,6 +12,10 @@ function addSwitches(plan, state, change) {
     change({ indicator: plan.indicators.find(({ name }) => name === select.value) });
   });
 
+  const shares = byId("shares-classes");
+  shares.checked = state.sharesClasses;
+  shares.addEventListener("change", () => change({ sharesClasses: shares.checked }));
+
   byId("intensity-switch").hidden = plan.intensities.length === 1;
   plan.intensities.forEach((label, intensity) => {
     const button = element("button", { type: "button" }, label);
@@ -46,9 +50,10 @@ function addLayerSwitches(plan, state, change) {
   }
 }
 
-function showPanel(plan, { indicator, intensity }, choose) {
+function showPanel(plan, state, choose) {
+  const { indicator, intensity } = state;
   [...byId("intensity").children].forEach((button, i) => button.setAttribute("aria-pressed", i === intensity));
-  showLegend(indicator, intensity);
+  showLegend(indicator, legendOf(state));
   for (const [id, blocks] of Object.entries(plan.overview[intensity])) {
     const parts = ({ title, figures, note }) => [element("h2", {}, title), figures.length && tiles(figures), note && element("p", { class: "quiet" }, note)];
     byId(id).replaceChildren(...blocks.flatMap(parts).filter(Boolean));
@@ -66,18 +71,19 @@ function showPanel(plan, { indicator, intensity }, choose) {
   byId("corridors").replaceChildren(...items);
 }
 
-function showLegend(indicator, intensity) {
-  byId("legend-title").textContent = indicator.unit ? `${indicator.label} (${indicator.unit})` : indicator.label;
+function showLegend(indicator, { unit, classes }) {
+  byId("legend-title").textContent = unit ? `${indicator.label} (${unit})` : indicator.label;
   byId("legend-about").textContent = indicator.about;
-  const longest = Math.max(...indicator.classes.map(({ km }) => km[intensity]));
-  const rows = indicator.classes.map(({ label, colour: fill, km, route }) =>
+  byId("shares-classes").parentElement.hidden = !indicator.own;
+  const longest = Math.max(...classes.map(({ km }) => km));
+  const rows = classes.map(({ label, colour: fill, km, route }) =>
     element(
       "li",
       {},
       element("span", { class: "swatch", style: `background: ${fill}` }),
       element("span", { class: "range" }, label),
-      element("span", { class: "bar", style: `width: ${(100 * km[intensity]) / longest}%` }),
-      element("span", { class: "route" }, route[intensity]),
+      element("span", { class: "bar", style: `width: ${(100 * km) / longest}%` }),
+      element("span", { class: "route" }, route),
     ),
   );
   byId("classes").replaceChildren(...rows);

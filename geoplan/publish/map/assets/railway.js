@@ -46,18 +46,19 @@ class Railway {
   setWidths() {
     this.weight = Math.max(1.8, Math.min(8, 0.85 * Math.sqrt(this.sectionPixels)));
     const { weight } = this;
-    this.halo.setStyle({ weight: weight + 12 });
+    this.halo.setStyle({ weight: this.outlines ? 5 : weight + 12 });
     this.casing.setStyle({ weight: weight + (weight > 4 ? 2 : 1) });
     for (const line of this.lines) line.setStyle({ weight });
     this.excluded.setStyle({ weight: 0.33 * weight });
   }
 
-  paint(indicator, intensity) {
-    const classes = atIntensity(indicator.class_of, intensity);
-    this.lines.forEach((line, i) => line.setStyle({ color: indicator.classes[classes[i]].colour }));
+  paint({ classes, class_of }) {
+    this.lines.forEach((line, i) => line.setStyle({ color: classes[class_of[i]].colour }));
   }
 
   highlight(shapes) {
+    this.outlines = shapes[0] instanceof L.Polygon;
+    this.setWidths();
     this.halo.setLatLngs(shapes.flatMap((shape) => shape.getLatLngs()));
   }
 

@@ -8,6 +8,7 @@ function start(map, plan) {
   const state = {
     indicator: plan.indicators.find(({ name }) => name === plan.opening.indicator),
     intensity: plan.opening.intensity,
+    sharesClasses: plan.opening.sharesClasses,
     layers: { leaders: true, substations: true, flows, wayside: true, excluded: true, towns: true, regions: true, tiles: true },
     chosen: null,
   };
@@ -34,7 +35,7 @@ function start(map, plan) {
     if (state.chosen && !isOffered(state.chosen)) state.chosen = null;
     if (state.chosen) byId("hint").hidden = true;
     for (const [name, layer] of Object.entries(layers)) layer?.[state.layers[name] ? "addTo" : "removeFrom"](map);
-    railway.paint(state.indicator, state.intensity);
+    railway.paint(legendOf(state));
     railway.highlight(state.chosen ? shapesOf(state.chosen) : []);
     showPanel(plan, state, goTo);
     showCard(plan, state, goTo);
@@ -115,9 +116,10 @@ function addPointer(map, plan, state, change, featureAt) {
   });
 }
 
-function tipText(plan, { indicator, intensity }, { kind, index }) {
+function tipText(plan, state, { kind, index }) {
+  const { indicator, intensity } = state;
   if (kind !== "sections") return [KINDS[kind], plan[kind].about?.[index]].filter(Boolean).join(" · ");
   const column = plan.sections.groups.flatMap(({ columns }) => columns).find(({ name }) => name === indicator.name);
   const value = atIntensity(column.values, intensity)[index];
-  return `${column.label}: ${value === null ? indicator.classes.at(-1).label : `${value} ${column.unit}`}`;
+  return `${column.label}: ${value === null ? legendOf(state).classes.at(-1).label : `${value} ${column.unit}`}`;
 }

@@ -4,6 +4,7 @@ class Symbols {
   // Pixels of a typical section below which these would hide the colours of the lines.
   static LEAST_FOR_SUBSTATIONS = 16;
   static LEAST_FOR_NAMES = 24;
+  static MOST_NAMES = 60;
 
   constructor(map, plan, railway, regions, state) {
     Object.assign(this, { map, plan, railway, regions, state, targets: [] });
@@ -38,7 +39,7 @@ class Symbols {
       if (width) this.room.take(L.point(x - corner.x, y - corner.y), width, height);
     }
     if (layers.towns) names.ofTowns(this.plan.towns);
-    if (isRoomy) names.ofSubstations(substations, this.labels());
+    if (isRoomy && substations.length <= Symbols.MOST_NAMES) names.ofSubstations(substations, this.labels());
     if (layers.regions) names.ofRegions(this.regions, this.plan.regions);
   }
 
@@ -144,6 +145,7 @@ class Symbols {
     Object.assign(context, { font: font("700 12px"), textAlign: "center", textBaseline: "middle", lineWidth: 1.5 });
     for (const index of leaders[this.state.intensity]) {
       const foot = this.pixel(places[index]);
+      if (!this.screen.contains(foot)) continue;
       const sides = [26, 42, 58].flatMap((far) =>
         [0, 1, -1, 4, 3, -3, 2, -2].map((eighth) => {
           const angle = (eighth * Math.PI) / 4;
