@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Field:
-    """A column of a printed table. `adds_up` marks one whose cells sum to the total."""
+    """A column of a printed table.
+
+    `adds_up` marks one whose cells sum to the total, and `is_minor` one that a phone leaves out.
+    """
 
     label: str
     unit: str
@@ -13,6 +16,7 @@ class Field:
     total: str = ""
     is_text: bool = False
     adds_up: bool = False
+    is_minor: bool = False
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,17 @@ import pandas as pd
 from geoplan.columns.totals import totals_by
 from geoplan.core.text import counted
 from geoplan.publish.formatting import percent
+from geoplan.publish.longitudes import central_longitude, unwrapped
 from geoplan.publish.report.blocks import Block, Chapter, Field, Table, sentences
 from geoplan.publish.report.locator import locator
 from geoplan.publish.report.tables import listed_count, summed_fields, text_field
 from geoplan.publish.report.view import View, kilometres, listing
+from geoplan.publish.towns import towns_near
 
 _MOST_LISTED = 10
 _ALIKE = 0.9
+_NEAR_DEG = 0.6
+_ON_A_PHONE = ("Rank", "Corridor", "Near", "Investment", "Payback")
 _TO_BUILD = (
     *("length_km", "build_pv_kwp", "build_storage_kwh", "investment", "annual_saving"),
     *("payback_years", "npv", "co2_avoided_t"),
@@ -49,7 +53,13 @@ def first_rows(view: View, count: int) -> Table:
     if len(view.advised):
         count = min(count, view.advised["corridor"].nunique())
     fields = [
-        replace(field, cells=field.cells[:count], total="", adds_up=False)
+        replace(
+            field,
+            cells=field.cells[:count],
+            total="",
+            adds_up=False,
+            is_minor=len(view.advised) > 0 and field.label not in _ON_A_PHONE,
+        )
         for field in _table(view).fields
         if field.label != "Rank range"
     ]
@@ -93,8 +103,20 @@ def _fields(view: View, rows: pd.DataFrame, names: tuple[str, ...]) -> list[Fiel
     return [
         Field("Rank", "", [*map(str, rows["rank"].head(most)), *[""] * len(rest)]),
         text_field("Corridor", [*rows["corridor"].head(most), *rest], "Total"),
+        *_near(view, rows["corridor"].head(most), len(rest)),
         *summed_fields(rows, "corridors", used, view.currency, most, {"build_pv_kwp": "PV"}),
     ]
+
+
+def _near(view: View, names: pd.Series, blanks: int) -> list[Field]:
+    """The largest town by each corridor, where corridors have only section ids for names."""
+    if not names.str.split(" ").str[0].isin(view.sections["section_id"]).all():
+        return []
+    shapes = view.rows("corridors").set_index("corridor").geometry[names]
+    found = towns_near(unwrapped(shapes, central_longitude(shapes)), _NEAR_DEG)
+    largest = found.drop_duplicates("nearest").set_index("nearest")["name"]
+    cells = largest.reindex(range(len(names) + blanks), fill_value="")
+    return [text_field("Near", cells)] if len(largest) else []
 
 
 def _finding(view: View) -> str:

@@ -1,4 +1,4 @@
-"""The printed map: sections in the interactive map's colours, and the best corridors marked."""
+"""The printed map: the sections in colour, and the best corridors marked."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from geoplan.publish import coastline, towns
-from geoplan.publish.classes import EMPTY_COLOUR
+from geoplan.publish.classes import EMPTY_COLOUR, classify
 from geoplan.publish.indicators import indicators, opening_indicator
 from geoplan.publish.longitudes import Shapes
 from geoplan.publish.report.blocks import Key, Picture
@@ -74,7 +74,9 @@ def _colours(view: View) -> tuple[Any, list[Key], str]:
         return np.full(len(view.sections), INK), [], "The line and its stores"
     name = "payback_years" if view.has_budget and len(view.paying) else opening_indicator(view.plan)
     indicator = indicators(view.plan)[name]
-    classes = indicator.classes
+    # The interactive map's classes span all intensities, and may put this one in a single class.
+    is_best_low = name in ("payback_years", "rank")
+    classes = classify(view.sections[name], indicator.column, view.currency, is_best_low)
     places = classes.of(view.sections[name])
     empty = indicator.when_empty
     if len(view.advised) < len(view.paying):

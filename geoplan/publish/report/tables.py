@@ -84,6 +84,8 @@ def summed_fields(
         values = values / divisor
         place = _last_place(values, most, whole=divisor > 1 or column.unit == "km")
         steps = apportion(values / 10.0**place)
+        if place < 0 and not (steps % 10).any():
+            steps, place = steps // 10, place + 1
         cells = [_fixed(step, place) for step in steps]
         fields.append(Field(column.label, unit, cells, _fixed(steps.sum(), place), adds_up=True))
     return fields
