@@ -202,7 +202,7 @@ def _peak(view: View) -> str:
     cut = 1 - _of_optimised(view, "coopt_peak_kw") / today_kw if today_kw else 0
     if cut < 0.01 or view.study["cooptimization"]["cost_weight"] == 1:
         return ""
-    return f"The design is sized for a low peak as well as low cost, and cuts it by {percent(cut)}."
+    return f"Sized for peak as well as cost, the design lowers peak demand by {percent(cut)}."
 
 
 def _firmness(view: View) -> str:

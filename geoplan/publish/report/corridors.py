@@ -6,7 +6,7 @@ import pandas as pd
 
 from geoplan.columns.totals import totals_by
 from geoplan.core.text import counted
-from geoplan.publish.formatting import percent
+from geoplan.publish.formatting import EMPTY, percent
 from geoplan.publish.longitudes import central_longitude, unwrapped
 from geoplan.publish.report.blocks import Block, Chapter, Field, Table, sentences
 from geoplan.publish.report.locator import locator
@@ -17,7 +17,7 @@ from geoplan.publish.towns import towns_near
 _MOST_LISTED = 10
 _ALIKE = 0.9
 _NEAR_DEG = 0.6
-_ON_A_PHONE = ("Rank", "Corridor", "Near", "Investment", "Payback")
+_ON_A_PHONE = ("Rank", "Corridor", "Where", "Investment", "Payback")
 _TO_BUILD = (
     *("length_km", "build_pv_kwp", "build_storage_kwh", "investment", "annual_saving"),
     *("payback_years", "npv", "co2_avoided_t"),
@@ -109,14 +109,16 @@ def _fields(view: View, rows: pd.DataFrame, names: tuple[str, ...]) -> list[Fiel
 
 
 def _near(view: View, names: pd.Series, blanks: int) -> list[Field]:
-    """The largest town by each corridor, where corridors have only section ids for names."""
+    """Each corridor's largest town, else its region, if they have only section ids for names."""
     if not names.str.split(" ").str[0].isin(view.sections["section_id"]).all():
         return []
     shapes = view.rows("corridors").set_index("corridor").geometry[names]
     found = towns_near(unwrapped(shapes, central_longitude(shapes)), _NEAR_DEG)
     largest = found.drop_duplicates("nearest").set_index("nearest")["name"]
-    cells = largest.reindex(range(len(names) + blanks), fill_value="")
-    return [text_field("Near", cells)] if len(largest) else []
+    regions = view.sections.dropna(subset="region").drop_duplicates("corridor")
+    regions = regions.set_index("corridor")["region"]
+    cells = [largest.get(at) or regions.get(name) or EMPTY for at, name in enumerate(names)]
+    return [text_field("Where", cells + [""] * blanks)] if set(cells) != {EMPTY} else []
 
 
 def _finding(view: View) -> str:

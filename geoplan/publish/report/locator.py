@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from geoplan.publish import coastline, towns
-from geoplan.publish.classes import EMPTY_COLOUR, classify
+from geoplan.publish.classes import EMPTY_COLOUR
 from geoplan.publish.indicators import indicators, opening_indicator
 from geoplan.publish.longitudes import Shapes
 from geoplan.publish.report.blocks import Key, Picture
@@ -72,14 +72,12 @@ def locator(view: View, ranks: list[int]) -> Picture:
 def _colours(view: View) -> tuple[Any, list[Key], str]:
     if not view.is_about_pv:
         return np.full(len(view.sections), INK), [], "The line and its stores"
-    name = "payback_years" if view.has_budget and len(view.paying) else opening_indicator(view.plan)
-    indicator = indicators(view.plan)[name]
-    # The interactive map's classes span all intensities, and may put this one in a single class.
-    is_best_low = name in ("payback_years", "rank")
-    classes = classify(view.sections[name], indicator.column, view.currency, is_best_low)
+    name = opening_indicator(view.plan).replace("in_budget", "rank")
+    indicator = indicators(view.plan, view.intensity)[name]
+    classes = indicator.classes
     places = classes.of(view.sections[name])
     empty = indicator.when_empty
-    if len(view.advised) < len(view.paying):
+    if len(view.paying):
         places = np.where(view.sections.index.isin(view.advised.index), places, -1)
         empty = "not in the plan"
     labels, colours = (*classes.labels, empty), np.array([*classes.colours, EMPTY_COLOUR])
