@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import product
 from typing import get_args
 
 import numpy as np
@@ -113,16 +114,14 @@ def named_sections(study: Study, sections: pd.DataFrame) -> list[str]:
 
 def trade_off(study: Study, case: SectionCase) -> Results:
     """The best design at each intensity and weight."""
-    section = _Section(study, case)
-    rows = [
-        keys
-        | {"cost_weight": weight}
-        | _published(section.describe(section.optimiser.best(pv_max_kwp, weight)), "trade_off")
-        for keys, pv_max_kwp in section.intensities
-        for weight in sorted(set(study.cooptimization.trade_off_weights), reverse=True)
-    ]
-    table = pd.DataFrame(rows).sort_values("intensity", kind="stable", ignore_index=True)
-    return Results({"trade_off": table})
+    section, settings, rows = _Section(study, case), study.cooptimization, []
+    # The study's own weight goes first, so that its rows repeat the section's to the last digit.
+    weights = sorted(set(settings.trade_off_weights), key=lambda w: (w != settings.cost_weight, -w))
+    for weight, (keys, pv_max_kwp) in product(weights, section.intensities):
+        row = section.describe(section.optimiser.best(pv_max_kwp, weight))
+        rows.append(keys | {"cost_weight": weight} | _published(row, "trade_off"))
+    table = pd.DataFrame(rows).sort_values(["intensity", "cost_weight"], ascending=[True, False])
+    return Results({"trade_off": table.reset_index(drop=True)})
 
 
 class _Section:
@@ -147,28 +146,26 @@ class _Section:
     def describe(self, outcome: Outcome) -> Row:
         design, settings = outcome.design, self.study.cooptimization
         accounts, savings = Accounts(self.problem, design), self.year.savings(design)
-        row = {"pv_kwp": design.pv_kwp.sum(), "hub_kw": design.hub_rating_kw.sum()}
-        row["pv_tunnel_kwp"] = design.pv_kwp[self.on_tunnel].sum()
         transfer = self.year.base.one_meter_saving - accounts.one_meter_saving
+        row = self.indicators(design) | {
+            "pv_kwp": design.pv_kwp.sum(),
+            "pv_tunnel_kwp": design.pv_kwp[self.on_tunnel].sum(),
+            "hub_kw": design.hub_rating_kw.sum(),
+            "base_cost": self.year.base_cost,
+            "equipment_cost": accounts.equipment_cost,
+            "bill": self.year.base_cost - savings.bill,
+            "base_peak_kw": self.year.base.peak_kw,
+            "peak_kw": accounts.peak_kw,
+            "arm_transfer_saving": transfer,
+            "year_correction": _share(savings.correction, self.year.base_cost),
+            "gap": outcome.gap if np.isfinite(outcome.gap) else np.nan,
+            "status": "converged" if outcome.converged else "not converged",
+        }
         for name in get_args(StoreName):
             capacity_kwh, power_kw, *_ = design.stores.get(name, (0.0, 0.0))
             modules = math.ceil(capacity_kwh / getattr(settings, name).module_kwh)
             row |= {f"{name}_kwh": capacity_kwh, f"{name}_kw": power_kw, f"{name}_modules": modules}
-        return (
-            row
-            | self.indicators(design)
-            | {
-                "base_cost": self.year.base_cost,
-                "equipment_cost": accounts.equipment_cost,
-                "bill": self.year.base_cost - savings.bill,
-                "base_peak_kw": self.year.base.peak_kw,
-                "peak_kw": accounts.peak_kw,
-                "arm_transfer_saving": transfer,
-                "year_correction": _share(savings.correction, self.year.base_cost),
-                "gap": outcome.gap if np.isfinite(outcome.gap) else np.nan,
-                "status": "converged" if outcome.converged else "not converged",
-            }
-        )
+        return row
 
     def indicators(self, design: Design) -> Row:
         year, yearly = self.year, self.problem.days.yearly

@@ -184,6 +184,15 @@ def test_the_trade_off_is_for_the_best_section_or_those_named():
         chosen(trade_off_sections="Nice")
 
 
+def test_the_trade_off_repeats_the_published_design_at_its_weight():
+    settings = study((0.1, 0.2), trade_off_weights=[1, 0.9], **QUICK)
+    made = section(kwp=(1000.0, 2000.0), price=2.5 * TIME_OF_USE)
+    published = cooptimization.optimise_section(settings, made).tables["sections"]
+    table = cooptimization.trade_off(settings, made).tables["trade_off"]
+    same = table[table["cost_weight"] == 0.9].drop(columns="cost_weight").reset_index(drop=True)
+    pd.testing.assert_frame_equal(same, published[same.columns], check_exact=True)
+
+
 def test_a_step_must_divide_the_hour():
     with pytest.raises(ValidationError, match="divides 3600"):
         study(step_s=420)

@@ -2,7 +2,8 @@
 
 Import and feed-back are not columns here. Each arm has the flow that relieves it, which feeds its
 trains or takes their braking, and the flow that the hub buys through it. The objective is then the
-change from the base case. Power is in units of the highest load, and money in base costs.
+change from the base case's bill for energy. Power is in units of the highest load, and money in
+base costs.
 """
 
 import numpy as np
@@ -21,8 +22,8 @@ from geoplan.sizing.cooptimization.problem import (
 from geoplan.sizing.cooptimization.program import Program, Term
 from geoplan.study.cooptimization import StoreName
 
-# The bound covers every design whose flows and sizes are within this many times the highest load
-# or the PV that fits (for a store's energy, this many hours of it).
+# The bound covers every design whose flows and sizes are within this many times the highest load,
+# or the PV that fits if that is more; for a store's energy, this many hours of it.
 _LARGEST = 1000.0
 # The method needs room inside every limit. A flow whose limit is 0, such as PV at night, is cut
 # loose from the rest and given this much; a size gets a sliver.
@@ -51,7 +52,7 @@ class FastSolver:
             optimum = minimise(model.program, terms.rough, largest, start)
             self._midway[stores] = terms.peak_price, optimum.midway
         self._latest = problem, terms.peak_price, optimum.last
-        lower_bound = model.base_cost + optimum.lower_bound * model.unit_money
+        lower_bound = model.energy_bill + optimum.lower_bound * model.unit_money
         return Answer(model.design(optimum.values), lower_bound)
 
 
@@ -62,7 +63,7 @@ class _Model:
         self.program = Program(24 * len(days.probability))
         self.lane = np.arange(self.program.lanes)
         base = Accounts(problem, nothing_built(problem))
-        self.base_cost = days.yearly(
+        self.energy_bill = days.yearly(
             days.price_per_kwh * base.import_kw
             + problem.feed_back_charge_per_kwh * base.feed_back_kw
         )
@@ -149,16 +150,13 @@ class _Model:
 
     def _peaks(self, base_import: FloatArray) -> None:
         problem, program = self.problem, self.program
-        excess, threshold = (
-            self._size(self.terms.peak_price),
-            problem.days.threshold_kw / self.unit_kw,
-        )
+        excess = self._size(self.terms.peak_price)
+        threshold = problem.days.threshold_kw / self.unit_kw
         program.at_most(self.steps, [*self.added_import, (-1.0, excess)], threshold - base_import)
         if problem.demand_charge_per_kw_year:
-            demand, window = (
-                self._size(problem.demand_charge_per_kw_year),
-                problem.demand_window_steps,
-            )
+            demand = self._size(problem.demand_charge_per_kw_year)
+            window = problem.demand_window_steps
+            # A window is eliminated when all of its steps have been.
             program.at_most(
                 self.steps[window - 1 :: window] + 0.75,
                 [*self.added_import, (-window, demand)],

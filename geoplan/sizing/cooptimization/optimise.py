@@ -22,13 +22,16 @@ WEAR_TOLERANCE = 0.01
 _MAX_ROUNDS = 14
 # After this many rounds a coefficient only rises, which brings the wear within its budget.
 _FREE_ROUNDS = 7
-# A saving below this share of the base cost is none.
+# A difference below this share of the base cost is none.
 _NEGLIGIBLE = 1e-4
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A design, the terms under which it is best, and how well that is proven."""
+    """A design, the terms under which it is best, and how well that is proven.
+
+    Where the solver gave up, nothing is built and the gap is infinite.
+    """
 
     design: Design
     terms: Terms
@@ -63,6 +66,8 @@ class Optimiser:
         least_price = _NEGLIGIBLE * base.scale / peak_kw
         first = wear.first_coefficient(problem)
         cheapest = self._solve(problem, Terms(least_price, first, rough=True))
+        if np.isinf(cheapest.gap):
+            return cheapest
         saving = base.cost - Accounts(problem, cheapest.design).cost
         peak_price = max((1 - cost_weight) / cost_weight * saving / peak_kw, least_price)
         if peak_price not in self._best or not _fits(*self._best[peak_price], pv_max_kwp):

@@ -44,6 +44,13 @@ def test_days_run_from_local_midnight(zone, dearest_h):
     assert np.flatnonzero(days.price_per_kwh[0]).tolist() == [dearest_h * 4 + k for k in range(4)]
 
 
+def test_a_year_of_like_days_still_gives_every_scenario():
+    made = section()
+    dark = replace(made.pv, assets=(replace(made.pv.assets[0], kw_per_kwp=0 * sun()),))
+    days = typical_days(replace(made, pv=dark), 4, 900, True)
+    assert (days.probability > 0).all() and not days.pv_kw_per_kwp.any()
+
+
 def test_a_clock_change_leaves_no_gap():
     days = typical_days(replace(section(), clock=Clock(2025, "Europe/Paris")), 4, 900, True)
     assert days.price_per_kwh == pytest.approx(0.14)
