@@ -1,6 +1,5 @@
 """NetCDF on a grid of longitude and latitude: ERA5, ERA5-Land, SARAH, atlite, MERRA-2 and CF."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,6 +17,7 @@ from geoplan.core.arrays import FloatArray
 from geoplan.core.errors import InputError
 from geoplan.core.geodesy import WGS84
 from geoplan.core.text import first_few
+from geoplan.readers.damage import reading
 from geoplan.readers.grids import Grid, from_centres
 
 # Each quantity's names, in lower case. "beam" is the direct irradiance on level ground.
@@ -72,29 +72,6 @@ class Cube:
 
 def is_netcdf(head: bytes) -> bool:
     return head.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"))
-
-
-@contextmanager
-def reading(name: str) -> Iterator[None]:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    except InputError:
-        raise
-    except (
-        OSError,
-        RuntimeError,
-        ValueError,
-        LookupError,
-        TypeError,
-        OverflowError,
-        SystemError,
-    ) as error:
-        cause = getattr(error, "strerror", None) or str(error).partition("\n")[0][:120]
-        raise InputError(
-            f"{name} cannot be read as NetCDF ({cause}).\nDownload or export it again."
-        ) from None
 
 
 @contextmanager

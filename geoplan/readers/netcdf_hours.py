@@ -14,8 +14,9 @@ from geoplan.core.geodesy import Samples, wrapped
 from geoplan.core.irradiance_units import Unit, parse_unit
 from geoplan.core.notes import Notes
 from geoplan.core.weather import Record
+from geoplan.readers.damage import reading
 from geoplan.readers.grids import require_cover, sample
-from geoplan.readers.netcdf import Cube, blocks, reading, step_of, times_of
+from geoplan.readers.netcdf import Cube, blocks, step_of, times_of
 from geoplan.readers.years import onto_year
 
 _HOUR = pd.Timedelta(hours=1)

@@ -13,9 +13,9 @@ from geoplan.core.limits import MAX_TABLE_BYTES
 from geoplan.core.notes import Notes
 from geoplan.core.text import decode, first_few, plain, read_bytes
 from geoplan.readers import stamps
+from geoplan.readers.damage import reading
 from geoplan.readers.numbers import number
 from geoplan.readers.tables import Table, read_table
-from geoplan.readers.weather import parsing
 from geoplan.study.tables import TableSettings
 
 _HOUR = pd.Timedelta(hours=1)
@@ -76,7 +76,7 @@ def read_profile(path: Path, column: str | None, settings: TableSettings, notes:
 
 
 def _pvgis_json(text: str, name: str) -> Profile:
-    with parsing(name):
+    with reading(name):
         if not re.search(r'"P"\s*:', text[:20_000]):
             raise InputError(
                 f"{name} has no PV output.\nDownload PVGIS's hourly data with PV power."

@@ -14,10 +14,11 @@ from geoplan.core.notes import Notes
 from geoplan.core.text import decode, first_few, read_bytes
 from geoplan.core.weather import Record
 from geoplan.readers import power, rasters
+from geoplan.readers.damage import reading
 from geoplan.readers.grids import Grid
 from geoplan.readers.netcdf import Cube, is_netcdf, joined, open_netcdf
 from geoplan.readers.netcdf_hours import is_hourly
-from geoplan.readers.weather import parse_weather, parsing, power_record
+from geoplan.readers.weather import parse_weather, power_record
 from geoplan.study.solar import SolarSettings
 
 _MAX_TEXT_BYTES = 300 * 10**6
@@ -76,7 +77,7 @@ def open_sun_files(
 
 def _add_table(found: SunFiles, text: str, name: str, temperature: bool, notes: Notes) -> None:
     if power.is_power(text):
-        with parsing(name):
+        with reading(name):
             table = power.parse_power(text, name, notes)
             if table.is_hourly and not temperature:
                 found.records.append(power_record(table, notes))

@@ -2,9 +2,6 @@
 
 import io
 import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +12,7 @@ from geoplan.core.errors import InputError
 from geoplan.core.notes import Notes
 from geoplan.core.weather import Record
 from geoplan.readers.cells import text_rows
+from geoplan.readers.damage import reading
 from geoplan.readers.power import PowerTable, power_hours
 
 _COLUMNS = {
@@ -38,22 +36,6 @@ class _Parsed(NamedTuple):
     typical: bool
 
 
-@contextmanager
-def parsing(name: str) -> Iterator[None]:
-    """Readers that trust their format fail in many ways on a file that was cut or edited."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    except InputError:
-        raise
-    except (ValueError, LookupError, TypeError, AttributeError, OverflowError) as error:
-        cause = str(error).partition("\n")[0][:120]
-        raise InputError(
-            f"{name} is cut short or was edited, and cannot be read ({cause}).\nDownload it again."
-        ) from None
-
-
 def parse_weather(text: str, name: str, notes: Notes) -> Record | None:
     """None where the text is in none of the formats."""
     if "\0" in text:
@@ -61,7 +43,7 @@ def parse_weather(text: str, name: str, notes: Notes) -> Record | None:
     text = text.strip()
     text = text if text.startswith("{") else _as_downloaded(text, name)
     head = text[:4000].lower()
-    with parsing(name):
+    with reading(name):
         if head.startswith("location,"):
             parsed = _epw(text, name, notes)
         elif re.match(r".*\ndate \(mm/dd/yyyy\)", head):

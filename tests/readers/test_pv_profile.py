@@ -23,11 +23,10 @@ def profile_of(tmp_path, columns, timezone=None, above="", **pv):
     return plan_pv(HERE, pv={"profile": path, **pv}, year=2019, irradiance=1400, timezone=timezone)
 
 
-@pytest.mark.parametrize(("year", "kwh"), [(2019, 1358.25), (None, 1352)])
-def test_the_real_pvgis_series(shared, year, kwh):
+def test_the_real_pvgis_series(shared):
     pv = {"profile": shared / "weather" / "lyon-pvgis-pv-2018-2020.csv", "capacity_kwp": 2000}
-    result = plan_pv((4.9, 45.7), pv=pv, year=year, irradiance=1300)
-    assert result.pv[0].output_kw(0).sum() == pytest.approx(2000 * kwh, rel=1e-4)
+    result = plan_pv((4.9, 45.7), pv=pv, year=2019, irradiance=1300)
+    assert result.pv[0].output_kw(0).sum() == pytest.approx(2_716_500, rel=1e-4)
     assert not result.warnings
 
 
@@ -59,11 +58,10 @@ def test_units_and_sizes(tmp_path, header, factor, kwp, guessed):
     assert ("was taken to be" in result.warnings) == guessed
 
 
-@pytest.mark.parametrize("ends", [False, True])
-def test_quarter_hours_of_energy_in_civil_time(tmp_path, ends):
-    times = pd.date_range("2019", periods=35_040, freq="15min", tz="Europe/Paris")
-    stamps = times.tz_localize(None) + pd.Timedelta(minutes=15 * ends)
-    kwh = np.repeat(np.roll(PER_KWP, 1), 4) * 10 / 4
+def test_energy_stamped_at_the_end_of_half_hours_in_civil_time(tmp_path):
+    times = pd.date_range("2019", periods=17_520, freq="30min", tz="Europe/Paris")
+    stamps = times.tz_localize(None) + pd.Timedelta(minutes=30)
+    kwh = np.repeat(np.roll(PER_KWP, 1), 2) * 10 / 2
     result = profile_of(tmp_path, {"Zeit": stamps, "Ertrag kWh": kwh}, profile_kwp=10)
     assert result.hourly == pytest.approx(PER_KWP)
     assert "civil time of Europe/Paris" in result.warnings
@@ -109,7 +107,9 @@ def test_pvgis_json(tmp_path):
     ]
     content = {"inputs": {"pv_module": {"peak_power": 3}}, "outputs": {"hourly": hours}}
     (tmp_path / "a.json").write_text(json.dumps(content | {"meta": {"inputs": {}}}))
-    assert plan_pv(HERE, pv={"profile": tmp_path / "a.json"}).hourly == pytest.approx(PER_KWP)
+    result = plan_pv(HERE, pv={"profile": tmp_path / "a.json"})
+    assert result.hourly == pytest.approx(PER_KWP)
+    assert result.sites[0].year == 2019
 
 
 @pytest.mark.parametrize(

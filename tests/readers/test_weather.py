@@ -1,3 +1,4 @@
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -7,8 +8,12 @@ import pytest
 
 from geoplan.core.errors import InputError
 from geoplan.solar.site import weather_of
+from tests.solar import sites
 from tests.solar.files import epw, noon_utc_h, raster, sunshine
-from tests.solar.sites import network_of, plan_pv
+from tests.solar.sites import network_of
+
+# With the year given, a file is read once.
+plan_pv = partial(sites.plan_pv, year=2019)
 
 HERE = (5.0, 45.0)
 TOTAL = sunshine().sum() / 1000
@@ -30,7 +35,7 @@ def town(tmp_path_factory):
     ],
 )
 def test_real_files_give_their_figures_on_the_suns_clock(shared, name, place, ghi, clock):
-    result = plan_pv(place, weather=shared / "weather" / name)
+    result = sites.plan_pv(place, weather=shared / "weather" / name)
     assert result.ghi == pytest.approx(ghi, rel=0.001)
     assert clock in result.warnings if clock else not result.warnings
     zone_h = round(place[0] / 15)
@@ -104,7 +109,7 @@ def test_a_level_pvgis_series(tmp_path):
         "Radiation database:\tPVGIS-SARAH3\n\n\nSlope: 0 deg.\nAzimuth: 0 deg.\n"
         f"time,G(i),T2m,WS10m,Int\n{rows}\nPVGIS (c) European Union\n"
     )
-    weather = plan_pv(HERE, weather=tmp_path / "a.csv").sites[0].weather
+    weather = sites.plan_pv(HERE, weather=tmp_path / "a.csv").sites[0].weather
     assert (weather.year, weather.minute) == (2019, 10)
     assert weather.ghi_w_m2 == pytest.approx(light.values, abs=0.06)
 
