@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
 from typing import Annotated, Any
+from zoneinfo import available_timezones
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
 
 class Settings(BaseModel):
@@ -52,6 +53,15 @@ def setting(default: Any, description: str, unit: str = "", source: str = "", **
 def listed(value: object) -> object:
     """Let one value stand for a list of one: use as `BeforeValidator(listed)`."""
     return value if isinstance(value, list | tuple) else [value]
+
+
+def _known_zone(name: str) -> str:
+    if name not in available_timezones():
+        raise ValueError('is not a time zone: write it like "Europe/Paris" or "UTC"')
+    return name
+
+
+TimeZone = Annotated[str, AfterValidator(_known_zone)]
 
 
 class GivenHere(str):

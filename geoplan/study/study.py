@@ -1,12 +1,11 @@
 """The top of the study file."""
 
 from typing import Annotated, Literal
-from zoneinfo import available_timezones
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import BeforeValidator
 
 from geoplan.study.annual import ExchangeSettings, ExportLimitSettings, StorageSettings
-from geoplan.study.base import Settings, setting
+from geoplan.study.base import Settings, TimeZone, setting
 from geoplan.study.cooptimization import CooptimizationSettings
 from geoplan.study.demand import DemandSettings
 from geoplan.study.map import MapSettings
@@ -28,12 +27,6 @@ def _model_names(value: object) -> object:
     return [] if names == ["none"] else names
 
 
-def _known_zone(name: str) -> str:
-    if name not in available_timezones():
-        raise ValueError('is not a time zone: write it like "Europe/Paris" or "UTC"')
-    return name
-
-
 class Study(Settings):
     """Everything that a plan depends on. `geoplan.load_study` makes one."""
 
@@ -50,7 +43,7 @@ class Study(Settings):
         ge=1950,
         le=2100,
     )
-    timezone: Annotated[str, AfterValidator(_known_zone)] | None = setting(
+    timezone: TimeZone | None = setting(
         None, "The zone of service hours, meters and tariffs. By default, each section's own."
     )
     seed: int = setting(0, "Fixes the drawn weather, trains and searches.", ge=0)
