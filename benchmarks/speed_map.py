@@ -85,7 +85,7 @@ def _in_chromium(path, section_id):
         page = browser.new_page(viewport={"width": 1440, "height": 900}, offline=True)
         page.goto(path.as_uri())
         usable_ms = page.evaluate(_USABLE_MS, section_id)
-        assert section_id in page.inner_text("#card-place")
+        assert section_id in page.inner_text("#card-head")
         page.wait_for_timeout(500)
         page.click("[title='Show the whole plan']")
         return usable_ms / 1000, max(page.evaluate(_SWITCHES_MS)) / 1000

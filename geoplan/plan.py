@@ -164,8 +164,8 @@ def _read_tables(path: Path) -> dict[str, pd.DataFrame]:
         if not header.startswith(b"SQLite format 3\0") or header[68:] != b"GPKG":
             raise InputError(f"{path} is not a GeoPackage.\n{_RUN_AGAIN}")
         names = [name for name, _ in pyogrio.list_layers(path) if name in TABLES]
-        if "sections" not in names:
-            raise InputError(f"{path} has no layer of sections.\n{_RUN_AGAIN}")
+        if lost := [name for name in (*LAYERS, "monthly") if name not in names]:
+            raise InputError(f"{path} lacks its table {lost[0]}.\n{_RUN_AGAIN}")
         return {
             name: pyogrio.read_dataframe(path, name, columns=list(declared(name)), use_arrow=True)
             for name in names

@@ -114,6 +114,13 @@ def test_a_geopackage_that_was_cut_short_is_refused(copy):
         open_plan(copy)
 
 
+def test_a_geopackage_that_has_lost_a_table_is_refused(plan, copy):
+    (copy / "plan.gpkg").unlink()
+    pyogrio.write_dataframe(plan.sections, copy / "plan.gpkg", layer="sections")
+    with pytest.raises(InputError, match="lacks its table substations"):
+        open_plan(copy)
+
+
 def test_a_file_in_place_of_its_folder_is_refused(plan):
     with pytest.raises(InputError, match="is not a folder"):
         open_plan(plan.directory / "plan.gpkg")

@@ -95,7 +95,9 @@ class _Features:
 
     def sections(self) -> dict[str, Any]:
         substations = self.plan.substations.set_index("section_id").loc[self.ids]
-        places = self.first[["section_id", "line", "system", "region"]].to_numpy()
+        places = self.first[["section_id", "line", "system", "region"]].to_numpy(copy=True)
+        # A proposed substation has no name but its section's, and that is the card's title.
+        places[places[:, 0] == np.array(self.names, dtype=object), 0] = None
         return {
             "ids": self.ids.tolist(),
             "names": self.names,
