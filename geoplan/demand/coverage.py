@@ -27,7 +27,7 @@ def measured_hops(schedule: Schedule, ways: Sequence[Way], urban_edge: BoolArray
 
     def km_on(edges: BoolArray, off: bool) -> FloatArray:
         chosen = np.append(edges, off)
-        return np.array([way.length_m @ chosen[way.edge] for way in ways])[leg] / 1000
+        return np.take([way.length_m @ chosen[way.edge] / 1000 for way in ways], leg)
 
     every = np.ones_like(urban_edge)
     hops = hops.assign(length_km=km_on(every, True), routed_km=km_on(every, False))

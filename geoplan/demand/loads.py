@@ -148,4 +148,4 @@ def _steps_ahead(clock: Clock, other: Clock) -> int:
     """How far one clock is mostly ahead of another."""
     if clock == other:
         return 0
-    return round((clock.local - other.local).median().total_seconds() / DAY_STEP_S)
+    return int((clock.local - other.local).median().total_seconds() // DAY_STEP_S)

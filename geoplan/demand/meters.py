@@ -32,7 +32,7 @@ def metered_load(
             "the substation draws as positive, and what it feeds back as negative."
         )
     notes.found(f"{label}: {drawn_mwh:,.1f} MWh drawn in the year, {fed_mwh:,.1f} MWh fed back.")
-    first, steps = _runs(~both_kw.any(axis=0))
+    first, steps = _runs(both_kw.sum(axis=0) == 0)
     if len(steps) and steps.max() >= _IDLE_DAYS * 24 * per_hour:
         notes.warn(
             f"{label} reads 0 for {steps.max() / per_hour / 24:,.0f} days from "

@@ -1,16 +1,21 @@
 """The study's meter files, matched to its sections."""
 
+from functools import lru_cache
+from pathlib import Path
+
 import pandas as pd
 
 from geoplan.core.clock import Clock
 from geoplan.core.errors import InputError
+from geoplan.core.hashes import file_sha256
 from geoplan.core.load import Load
 from geoplan.core.notes import Notes
 from geoplan.core.text import counted, first_few, plain
 from geoplan.demand.meters import COARSE_S, metered_load
-from geoplan.readers.meters import Readings, hourly_steps, read_readings
+from geoplan.readers.meters import Readings, duration, hourly_steps, read_readings
 from geoplan.readers.years import natural_year, onto_year
 from geoplan.study import Study
+from geoplan.study.tables import TableSettings
 
 
 def meter_year(study: Study, sections: pd.DataFrame) -> int:
@@ -39,7 +44,7 @@ def metered_loads(study: Study, sections: pd.DataFrame, year: int, notes: Notes)
         unseen = ", nor day from night" if max(coarse) > 6 * 3600 else ""
         notes.warn(
             f"The meter readings of {counted(len(coarse), 'section')} are too coarse (every "
-            f"{max(coarse) / 60:,.0f} min) to show the bursts of single trains{unseen}. "
+            f"{duration(max(coarse))}) to show the bursts of single trains{unseen}. "
             "Self-sufficiency comes out too high there, and peaks and fast storage too low."
         )
     return loads
@@ -49,12 +54,21 @@ def _zone(study: Study, sections: pd.DataFrame, at: int) -> str:
     return study.demand.meter_timezone or str(sections.timezone.iloc[at])
 
 
+@lru_cache(maxsize=1)
+def _read(
+    paths: tuple[Path, ...], hashes: tuple[str, ...], column: str | None, tables: TableSettings
+) -> tuple[list[list[Readings]], Notes]:
+    """The year and the loads come from one reading of the files, while their `hashes` hold."""
+    notes = Notes()
+    return [read_readings(path, column, tables, notes) for path in paths], notes
+
+
 def _by_section(study: Study, sections: pd.DataFrame, notes: Notes) -> dict[int, list[Readings]]:
     """Series of one section are the parts of its year, such as monthly exports."""
     settings = study.demand
-    files = [
-        read_readings(path, settings.meter_column, study.tables, notes) for path in settings.meter
-    ]
+    hashes = tuple(file_sha256(path) if path.is_file() else "" for path in settings.meter)
+    files, own = _read(settings.meter, hashes, settings.meter_column, study.tables)
+    notes.extend(own)
     places: dict[str, list[int]] = {}
     for at, names in enumerate(zip(sections.section_id, sections.substation, strict=True)):
         for name in set(map(plain, names)) - {""}:

@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from geoplan.core.arrays import FloatArray
 from geoplan.core.errors import InputError
 from geoplan.core.notes import Notes
+from geoplan.core.text import first_few
 from geoplan.core.trains import GRAVITY_M_S2
 
 _WIND_KMH = 15.0
@@ -21,7 +22,7 @@ _Amount = Annotated[float, Field(ge=0, le=1e7)]
 
 
 class _Part(BaseModel):
-    model_config = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True)
+    model_config = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True, extra="allow")
 
 
 class _Vehicle(_Part):
@@ -81,6 +82,9 @@ def train_keys(text: str, name: str, notes: Notes) -> list[dict[str, Any]]:
         cause = " ".join(str(error).split())[:200]
         raise InputError(f"{name} is not valid YAML: {cause}.\nCorrect that line.") from None
     stock = _File.model_validate(document)
+    others = {key for vehicle in stock.vehicles for key in vehicle.model_extra or ()}
+    if unread := sorted(others - {"name", "UUID", "picture"}):
+        notes.warn(f"{name}: passed over the keys {first_few(list(map(repr, unread)), 6)}.")
     vehicles = {vehicle.id: vehicle for vehicle in stock.vehicles}
     alone = [_Formation(id=one.id, formation=[one.id]) for one in stock.vehicles]
     trains = []

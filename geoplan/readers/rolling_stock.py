@@ -39,7 +39,7 @@ def read_trains(path: Path, notes: Notes) -> list[Train]:
         if path.suffix.lower() in (".yaml", ".yml"):
             tables = railtoolkit.train_keys(text, path.name, notes)
         else:
-            tables = [{"name": path.stem} | tomllib.loads(text)]
+            tables = [{"name": path.stem} | tomllib.loads("\n".join(text.splitlines()))]
         trains = [TypeAdapter(Train).validate_python(keys) for keys in tables]
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path.name} cannot be parsed: {error}.\nCorrect that line.") from None
@@ -61,6 +61,8 @@ def _fault(details: Any) -> str:
     key = ".".join(map(str, details["loc"])) or "the file"
     if details["type"] == "missing":
         return f"{key} is missing"
+    if details["type"] == "model_type":
+        return f"{key} should hold keys and their values"
     if details["type"] == "unexpected_keyword_argument":
         close = difflib.get_close_matches(key, [key.name for key in dataclasses.fields(Train)], 1)
         return f"{key} is not a key" + (f" (did you mean {close[0]}?)" if close else "")

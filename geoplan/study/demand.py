@@ -2,13 +2,12 @@
 
 import datetime as dt
 import re
-from typing import Annotated, Literal
-from zoneinfo import available_timezones
+from typing import Annotated, Literal, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from geoplan.study import periods
-from geoplan.study.base import InputPath, InputPaths, Settings, setting
+from geoplan.study.base import InputPath, InputPaths, Settings, TimeZone, setting
 
 MAX_TRAINS_PER_DAY = 5_000
 
@@ -24,7 +23,7 @@ def _checked_hours(text: str) -> str:
 
 def _unit_as_written(value: object) -> object:
     """Any case will do, as nobody meters a railway in milliwatts."""
-    units = {unit.lower(): unit for unit in ("W", "kW", "MW", "Wh", "kWh", "MWh")}
+    units = {unit.lower(): unit for unit in get_args(MeterUnit)}
     return units.get(value.strip().lower(), value) if isinstance(value, str) else value
 
 
@@ -38,13 +37,6 @@ def _date_as_written(value: object) -> object:
     raise ValueError("should be a date such as 2025-01-31")
 
 
-def _known_zone(name: str) -> str:
-    if name not in available_timezones():
-        raise ValueError('is not a time zone: write it like "Europe/Paris" or "UTC"')
-    return name
-
-
-TimeZone = Annotated[str, AfterValidator(_known_zone)]
 _Hours = Annotated[str, AfterValidator(_checked_hours)]
 
 
@@ -101,7 +93,7 @@ class DemandSettings(Settings):
     constant_kw: float | None = setting(
         None, "A steady load per section, with no bursts and no braking.", "kW", ge=0, le=1e6
     )
-    gtfs: InputPath | None = setting(None, "A GTFS timetable: its zip.")
+    gtfs: InputPath | None = setting(None, "A GTFS timetable: a zip or a folder.")
     date: Annotated[dt.date, BeforeValidator(_date_as_written)] | None = setting(
         None, "The service day that stands for every day. By default a typical week does."
     )

@@ -105,6 +105,7 @@ KW = power_kw(WEEK)
         rows("day,period,kW", WEEK.strftime("%Y-%m-%d"), np.arange(len(WEEK)) % 48 + 1, KW),
         rows("时间,有功功率（千瓦）", WEEK.strftime("%Y年%m月%d日 %H:%M"), KW),
         [["Load in kW"], *rows("time,value,status", WEEK.strftime(ISO), KW, ["W"] * len(KW))],
+        [row[:2] + row[:1:-1] for row in LAYOUTS["a day to a row"]],
         [*LAYOUTS["one series"], *LAYOUTS["one series"][-20:]],
     ],
 )
@@ -154,6 +155,7 @@ def test_clock_changes_lose_and_add_nothing(tmp_path, first, step, stamping):
         ("LoadkW", {"kW"}),
         ("Kilowatt hours", {"kWh"}),
         ("Verbrauch [kW/h]", {"kW", "kWh"}),
+        ("Load k Wh", {"kWh"}),
         ("Kwinana", set()),
         ("Whitby", set()),
         ("PV kWp", set()),
@@ -244,7 +246,12 @@ ONES = np.ones(365)
     "table",
     [
         rows("date,S001 [kW],CRETEIL load (MW),Elsewhere (kW)", DAYS, 700 * ONES, 2 * ONES, ONES),
-        rows("date,site,kW", DAYS.repeat(2), ["Ashby", "Créteil"] * 365, [700, 2000] * 365),
+        rows(
+            "date,site,kW",
+            DAYS.repeat(2),
+            ["ASHBY", "Creteil"] + ["Ashby", "Créteil"] * 364,
+            [700, 2000] * 365,
+        ),
     ],
     ids=["columns", "stacked"],
 )
@@ -287,6 +294,7 @@ def test_a_column_can_be_picked(tmp_path):
         (rows("date,kWh", DAYS, np.arange(365)), "only ever rises"),
         (rows("date,kW", DAYS, -ONES), "feeds back"),
         (rows("date,kW", DAYS[:30], ONES[:30]), "covers 30 days"),
+        (rows("date,kW", ["9999-12-31 23:00", *DAYS[1:]], ONES), "in the year 9999"),
         (rows("date,kW", DAYS[:1], [5]), "no series"),
         (rows("date,kW", DAYS.repeat(2), [1, 2] * 365), "further readings"),
         (rows("date,kW", DAYS, [*ONES[:-1], "broken"]), "line 366: 'broken'"),

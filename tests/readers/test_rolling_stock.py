@@ -52,6 +52,12 @@ def test_own_trains_that_nothing_names_are_warned_of(tmp_path):
     assert said(notes.warnings, "does not name two")
 
 
+def test_a_mistyped_railtoolkit_key_is_warned_of(tmp_path):
+    notes = Notes()
+    read_trains(saved(tmp_path, "ore.yaml", YAML.replace("air_resistance", "air_drag")), notes)
+    assert said(notes.warnings, "passed over the keys 'air_drag'")
+
+
 def test_a_railtoolkit_formation_adds_up(tmp_path):
     (train,) = read_trains(saved(tmp_path, "ore.yaml", YAML), Notes())
     assert (train.name, train.mass_t, train.length_m, train.max_speed_kmh) == ("ore", 180, 50, 90)

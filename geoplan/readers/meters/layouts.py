@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ from geoplan.study.tables import TableSettings
 _SPAN_END = re.compile(r"(?<=\d[:h]\d\d)\s*[-–]\s*(?:[\d./-]{8,10} )?\d\d?[:h]\d\d(?::\d\d)?$")
 _ENDING = re.compile(r"(?<![a-z])(?:end|ending|ende|bis|fin|until|to)(?![a-z])|结束", re.I)
 _STARTING = re.compile(r"(?<![a-z])(?:start|begin|von|d[eé]but|from)|开始", re.I)
+_HALF = re.compile(r"\d\s*[ap]\.?m", re.I)
 _PERIODS = ("hour", "hour ending", "period", "settlement period", "interval", "stunde", "heure")
 _DAY = pd.Timedelta(days=1)
 
@@ -139,7 +141,16 @@ def _steps_of_a_day(table: Table, figures: list[str]) -> list[str]:
     """The columns that are the steps of a day, if there are such: they are headed by numbers."""
     steps = [name for name in figures if re.search(r"\d", name) and len(name) < 30]
     stems = {re.sub(r"[\d\W_]|[ap]m", "", name.lower()) for name in steps}
-    return steps if len(steps) >= 24 and len(stems) == 1 else []
+    if len(steps) < 24 or len(stems) > 1:
+        return []
+    # Pivot tables sort them as text. One fall is midnight, and a 12-hour clock has more.
+    figures_of = {name: [int(part) for part in re.findall(r"[0-9]+", name)] for name in steps}
+    falls = sum(figures_of[one] > figures_of[other] for one, other in pairwise(steps))
+    return (
+        sorted(steps, key=figures_of.__getitem__)
+        if falls > 1 and not _HALF.search(steps[0])
+        else steps
+    )
 
 
 def _stacked(
@@ -150,7 +161,9 @@ def _stacked(
     if cells.duplicated(times).mean() > 0.25:
         for name in (name for name in texts if cells[name].nunique() > 1):
             if cells.duplicated([*times, name]).mean() < 0.01:
-                return [((key,), replace(table, cells=part)) for key, part in cells.groupby(name)]
+                keys = cells[name].map({cell: plain(cell) for cell in cells[name].unique()})
+                parts = (part for _, part in cells.groupby(keys))
+                return [((part[name].iloc[0],), replace(table, cells=part)) for part in parts]
     return [((), table)]
 
 
@@ -189,11 +202,9 @@ def _day_per_row(table: Table, date: str, steps: list[str]) -> tuple[pd.Datetime
             "their parts.\nKeep only the date and the day's readings."
         )
     day, rank = np.nonzero(np.arange(len(steps)) < filled[:, None])
-    elapsed = _on_the_clock(rank, filled[day], usual) * (_DAY / usual).total_seconds()
+    elapsed = _on_the_clock(rank * 1.0, filled[day], usual) * (_DAY / usual).total_seconds()
     # The first heading is midnight or the end of the first step, unless days start later.
-    opens_s = (
-        _time_s(re.sub(r"[^\d:\s-]", "", steps[0]).strip()) if "m" not in plain(steps[0]) else 0
-    )
+    opens_s = 0.0 if _HALF.search(steps[0]) else _time_s(re.sub(r"[^\d:\s-]", "", steps[0]).strip())
     elapsed += opens_s - opens_s % 3600 if opens_s > 3600 else 0
     return table.times(date)[day] + pd.to_timedelta(elapsed, "s"), values[day, rank]
 
@@ -203,4 +214,4 @@ def _on_the_clock(rank: FloatArray, steps: FloatArray, usual: float) -> FloatArr
     hour = usual / 24
     later = (steps == usual - hour) & (rank >= 2 * hour)
     earlier = (steps == usual + hour) & (rank >= 3 * hour)
-    return rank + hour * later - hour * earlier
+    return np.asarray(rank + hour * later - hour * earlier)

@@ -46,7 +46,7 @@ def hourly_steps(
 
     def within_steps(rate: FloatArray) -> FloatArray:
         so_far = np.cumsum(np.column_stack([np.zeros(len(rate)), rate * length_s]))
-        return np.diff(np.interp(edges_s, knots_s, so_far)).reshape(-1, per_hour)
+        return np.reshape(np.diff(np.interp(edges_s, knots_s, so_far)), (-1, per_hour))
 
     covered_s = within_steps(np.ones(len(power_kw)))
     covered_s[covered_s < 1800 / per_hour] = np.nan
@@ -58,6 +58,12 @@ def hourly_steps(
     return pd.concat(both, axis=1).dropna(how="all"), step_s
 
 
+def duration(seconds: float) -> str:
+    """Such as "30 s", "15 min" or "24 h"."""
+    size, unit = (1, "s") if seconds < 60 else (60, "min") if seconds <= 3600 else (3600, "h")
+    return f"{seconds / size:.3g} {unit}"
+
+
 def _intervals(
     readings: Readings, timezone: str, settings: DemandSettings, notes: Notes
 ) -> pd.DataFrame:
@@ -66,6 +72,8 @@ def _intervals(
     stamps, values = readings.stamps, readings.values
     if stamps.nunique() < 2 or not np.isfinite(values).any():
         raise InputError(f"{label} holds no series of readings.\nExport twelve months of them.")
+    if (odd := (stamps.year < 1950) | (stamps.year > 2100)).any():
+        raise InputError(f"{label} has a stamp in the year {stamps.year[odd][0]}.\nCorrect it.")
     if (np.diff(stamps.asi8) < 0).mean() > 0.9:
         stamps, values = stamps[::-1], values[::-1]
     order = np.argsort(stamps, kind="stable")
@@ -83,7 +91,7 @@ def _intervals(
         )
     found = pd.DataFrame({"start_s": start_s, "length_s": length_s, "power_kw": power_kw}).dropna()
     notes.found(
-        f"{label}: {len(found):,} readings in {unit}, every {np.median(length_s) / 60:.4g} min, "
+        f"{label}: {len(found):,} readings in {unit}, every {duration(np.median(length_s))}, "
         f"stamped at their {'end' if ending else 'start'} from {stamps[0]:%Y-%m-%d %H:%M} to "
         f"{stamps[-1]:%Y-%m-%d %H:%M} ({zone})."
     )

@@ -2,6 +2,8 @@
 
 import re
 
+from geoplan.core.text import plain
+
 # What one of each unit is in kW, or in kWh.
 SCALES = {"W": 1e-3, "kW": 1.0, "MW": 1e3, "Wh": 1e-3, "kWh": 1.0, "MWh": 1e3}
 
@@ -17,7 +19,7 @@ _IN_WORDS = {
 }
 _UNIT = re.compile(
     r"(?:(?<![^\W\d_])|(?<=[^\x00-\x7f])|(?-i:(?<=[a-z])(?=kW|MW)))"
-    r"(?P<unit>[km]?w)(?P<hours>[ ·.*_-]?(?:hours?|h))?(?![a-z])",
+    r"(?P<unit>(?:k[ _]?|m[ _](?=wh)|m)?w)(?P<hours>[ ·.*_-]?(?:hours?|h))?(?![a-z])",
     re.IGNORECASE,
 )
 _QUANTITY = re.compile(
@@ -36,7 +38,7 @@ def header_units(*headers: str) -> set[str]:
     for text in map(_spelled, headers):
         for found in _UNIT.finditer(text):
             before, after = text[: found.start()], text[found.end() :]
-            unit = _BY_LETTERS[found["unit"].lower() + "h" * bool(found["hours"])]
+            unit = _BY_LETTERS[plain(found["unit"]) + "h" * bool(found["hours"])]
             set_apart = re.fullmatch(r"|.*[\[(/_,:=]\s*", _QUANTITY.sub("(", before))
             if unit != "W" or (set_apart and re.fullmatch(r"\s*(?:[\])].*)?", after)):
                 units.add(unit)
