@@ -8,6 +8,7 @@ at once) and compare its sections with those of the original, id by id. Whether 
 counts as parallel is a threshold, so a change of a centimetre can tip a 50 m piece either way.
 """
 
+import geopandas as gpd
 import numpy as np
 
 from benchmarks.measure import SHARED, Figure
@@ -56,6 +57,18 @@ def france():
     yield within("France, in tunnel", lost_km, "km", "about 333 km", 280, 380)
 
 
+def high_speed():
+    """Half the outline of a band round the lines also counts shared stretches once."""
+    path = RAIL / "china-high-speed.zip"
+    files = RailwayFiles(Study().network, Study().tables, Notes())
+    lines = gpd.GeoSeries(files.line_features(path).geometry, crs=4326)
+    lines = lines.to_crs("+proj=aea +lat_1=25 +lat_2=47 +lon_0=105")
+    band_km = lines.buffer(50, resolution=2, cap_style="flat").union_all().length / 2000
+    route_km = build_network(study_of(path.name), Notes()).sections.length_km.sum()
+    beside = f"26,871 km drawn; {band_km:,.0f} km by the outline of a 100 m band"
+    return Figure("China, high-speed", f"{route_km:,.1f} km", beside)
+
+
 def redrawn(what, study):
     settings, notes, rng = study.network, Notes(), np.random.default_rng(0)
     files = RailwayFiles(settings, study.tables, notes)
@@ -84,6 +97,7 @@ def figures():
             share = length_km[length_km < 10].sum() / length_km.sum()
             label = f"{what}, length in sections under a fifth of the spacing"
             yield Figure(label, f"{share:.2%}", "", "under 2%", bool(share < 0.02))
+    yield high_speed()
     yield from france()
     yield redrawn("St. Pölten", study_of("st-poelten.geojson"))
     yield redrawn("Cologne", study_of("cologne.osm.pbf"))

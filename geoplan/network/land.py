@@ -76,7 +76,8 @@ def survey(
     ]:
         if flags.any():
             length_km = stretches.length_km[flags].sum()
-            notes.found(f"{length_km:,.1f} km of route lie in {what}, and get no PV.")
+            say = notes.warn if length_km > stretches.length_km.sum() / 2 else notes.found
+            say(f"{length_km:,.1f} km of route lie in {what}, and get no PV.")
         elif len(given):
             notes.warn(f"None of the {what} lies on a route; check network.{what}_crs.")
     outside_km = stretches.length_km[stretches.region == OUTSIDE_REGIONS].sum()

@@ -67,7 +67,7 @@ def snap(
 def _listed(sites: pd.DataFrame) -> str:
     return first_few(
         [
-            f"{site.name or 'one'} (longitude {site.longitude:.3f}, latitude {site.latitude:.3f})"
+            f"{site.name} (longitude {site.longitude:.3f}, latitude {site.latitude:.3f})".strip()
             for site in sites.itertuples()
         ]
     )

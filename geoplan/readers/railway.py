@@ -82,7 +82,7 @@ class RailwayFiles:
             "tunnel": tags.in_tunnel(features, self.notes),
         }
         numbers = {
-            column: features.numbers(features.require(column, "the column's name in the study"))
+            column: features.numbers(features.require(column, "demand.trains_column"))
             for column in carried
         }
         return _frame(columns, features), pd.DataFrame(numbers, index=range(len(features)))
@@ -93,13 +93,13 @@ class RailwayFiles:
             source, self.notes, partial(tags.traction_substations, notes=self.notes)
         )
         name = self._name_column(features, "substation_column", _SUBSTATION_NAMES)
+        name = name or self._likely_names(features, "substation_column", "", 0.8)
         return _frame({"name": features.text(name)}, features).explode(ignore_index=True)
 
     def tunnels(self, path: Path) -> list[Any]:
         source = self._source(path, "tunnels", (Kind.LINE, Kind.POLYGON), "railway")
-        return list(
-            read_vectors(source, self.notes, partial(tags.tunnels, notes=self.notes)).geometry
-        )
+        features = read_vectors(source, self.notes, partial(tags.tunnels, notes=self.notes))
+        return list(features.geometry)
 
     def exclusions(self, path: Path) -> list[Any]:
         source = self._source(path, "exclusions", (Kind.LINE, Kind.POLYGON))
@@ -122,7 +122,7 @@ class RailwayFiles:
         shared = regions.region.duplicated(keep=False)
         if shared.any():
             joined = regions[shared].dissolve("region", as_index=False)
-            self.notes.found(f"{features.name}: polygons of one name are one region.")
+            self.notes.warn(f"{features.name}: polygons of one name were taken as one region.")
             regions = pd.concat([regions[~shared], joined])
         return regions.sort_values("region", ignore_index=True)
 
@@ -195,7 +195,7 @@ class RailwayFiles:
         if unknown:
             self.notes.warn(
                 f"{features.name} has {first_few(unknown)} under {column!r}, which was not "
-                f"recognised as a supply system; those lines count as stating none."
+                "recognised as a supply system; those lines count as stating none."
             )
         elif values:
             self.notes.found(f"{features.name}: supply systems are from the column {column}.")

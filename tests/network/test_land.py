@@ -37,6 +37,12 @@ def test_a_hole_in_an_exclusion_is_usable():
     assert lost_km(network_of(ROUTE, exclusions=[ring])) == approx({"exclusion": 15}, abs=0.005)
 
 
+def test_losing_most_of_the_route_is_a_warning():
+    notes = Notes()
+    assert list(network_of(ROUTE, notes, exclusions=ROUTE).sections.usable_km) == [0, 0]
+    assert warned(notes, "100.0 km of route lie in exclusions")
+
+
 def test_a_layer_that_misses_the_route_is_reported():
     notes = Notes()
     assert network_of(ROUTE, notes, exclusions=[box(10, 5, 20, 6)]).excluded.empty

@@ -36,12 +36,13 @@ def railway(rng):
 
 
 def assert_same(one, other):
+    """To 10 m: a long step that is cut on the map becomes two geodesics, a few metres longer."""
     words = ["section_id", "substation", "system", "proposed"]
     pd.testing.assert_frame_equal(one.sections[words], other.sections[words])
-    assert list(one.sections.length_km) == approx(list(other.sections.length_km), abs=0.002)
+    assert list(one.sections.length_km) == approx(list(other.sections.length_km), abs=0.01)
     assert shapely.hausdorff_distance(one.sections.geometry, other.sections.geometry).max() < 5e-5
     assert list(one.links.link_id) == list(other.links.link_id)
-    assert list(one.links.length_km) == approx(list(other.links.length_km), abs=0.002)
+    assert list(one.links.length_km) == approx(list(other.links.length_km), abs=0.01)
 
 
 @pytest.mark.parametrize("redrawing", [*REDRAWINGS, "all of them"])

@@ -115,6 +115,7 @@ def test_ways_are_not_drawn_across_missing_nodes(tmp_path):
         (overpass(True) | {"remark": "runtime error: Query timed out"}, "did not finish"),
         ({"elements": overpass(True)["elements"][3:5]}, "no running lines"),
         ({"elements": [7]}, "cannot be read"),
+        ({"elements": [{"type": "node", "id": 1, "lon": "nan", "lat": 50}]}, "cannot be read"),
     ],
 )
 def test_extracts_that_cannot_be_planned(tmp_path, extract, cause):
@@ -177,6 +178,14 @@ def test_the_traffic_column_reaches_the_edges(tmp_path):
     assert edges.groupby("line").Trains.max().to_dict() == approx(
         {"Côte Bleue": 40, "京沪线": float("nan")}, nan_ok=True
     )
+
+
+def test_substations_are_named_by_a_column_of_words_whatever_its_header(tmp_path):
+    listed = written(tmp_path, "a.csv", "Nr;Unterwerk;Lage\n1;Rohr;43,3 5,0\n2;Horn;43,6 5,5\n")
+    sections = planned(
+        lines=written(tmp_path, "a.json", LINES.to_json()), substations=listed
+    ).sections
+    assert list(sections.substation) == ["Rohr", "Horn"]
 
 
 def test_polygons_of_one_name_are_one_region(tmp_path):

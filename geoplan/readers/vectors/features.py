@@ -1,6 +1,7 @@
 """Features in WGS 84, with the means to read their columns."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -88,4 +89,4 @@ def _as_text(value: object) -> str:
         return ""
     if isinstance(value, float):
         return "" if np.isnan(value) else str(value).removesuffix(".0")
-    return _UNPRINTABLE.sub(" ", str(value)).strip()
+    return unicodedata.normalize("NFC", _UNPRINTABLE.sub(" ", str(value)).strip())

@@ -61,9 +61,10 @@ def _layers(path: Path, source: Source, scratch: Path, notes: Notes) -> list[Lay
             f"{source.name} is damaged, or in a format that is not read.\nSave it as {_READ}."
         )
     start = re.sub(rb"[\0\s\x1e\xef\xbb\xbf\xfe\xff]", b"", head)
-    if re.match(rb"\{|\[[{\]]", start):
-        return one(_json)
-    return one(markup.read if start.startswith(b"<") else tabular.read)
+    if start.startswith(b"<"):
+        return one(markup.read)
+    is_json = re.match(rb"\{|\[[{\]]", start) or (start and path.suffix.lower().endswith("json"))
+    return one(_json if is_json else tabular.read)
 
 
 def _head(path: Path) -> bytes:

@@ -90,6 +90,10 @@ def shapefile(path: Path, source: Source, scratch: Path, notes: Notes) -> list[L
             f"{source.name}: the Shapefile's .shx file is missing."
             "\nKeep its .shp, .shx, .dbf and .prj files together, or give them as one zip."
         )
+    with path.open("rb") as file:
+        # The header gives the length in 16-bit words. GDAL would read what there is.
+        if 2 * int.from_bytes(file.read(28)[24:], "big") > path.stat().st_size:
+            raise InputError(f"{source.name}: the .shp file is cut short.\nDownload it again.")
     shown = _shown(scratch, {key: parts[key] for key in SHAPEFILE_PARTS[:3] if key in parts})
 
     def stated(suffix: str) -> str:
@@ -110,7 +114,7 @@ def shapefile(path: Path, source: Source, scratch: Path, notes: Notes) -> list[L
 def _code_page(stated: str) -> str | None:
     name = re.sub(r"^(?:ANSI |OEM )?(\d{3,4})$", r"cp\1", re.sub(r"^8859", "iso8859-", stated))
     try:
-        b"a".decode(name)
+        b"a".decode(name, "ignore")
     except (LookupError, ValueError):
         return None
     return name
@@ -121,7 +125,7 @@ def _decoded(frame: pd.DataFrame, code_page: str | None, source: Source, notes: 
     columns = frame.select_dtypes(["object", "string"]).columns
     cells = {*frame.columns, *(cell for column in columns for cell in frame[column].unique())}
     stored = sorted(c.encode("latin-1") for c in cells if isinstance(c, str) and not c.isascii())
-    code_page = source.tables.encoding or code_page
+    code_page = code_page or source.tables.encoding
     if sum(_is_utf8(cell) for cell in stored) >= 0.9 * len(stored):
         texts = [cell.decode(errors="ignore") for cell in stored]
     elif code_page:

@@ -114,4 +114,7 @@ class _Extract:
 
 
 def _point(node: dict[str, Any]) -> Point:
-    return float(node["lon"]), float(node["lat"])
+    longitude, latitude = float(node["lon"]), float(node["lat"])
+    if not (abs(longitude) <= 180 and abs(latitude) <= 90):
+        raise ValueError("not a position")
+    return longitude, latitude

@@ -25,17 +25,7 @@ _GEOMETRY = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _GEOMETRY_HEADERS = ("wkt", "geometry", "geom", "the_geom", "geo shape", "geojson")
-_LINE_HEADERS = (
-    "line",
-    "line_id",
-    "line_name",
-    "route",
-    "route_id",
-    "shape_id",
-    "ligne",
-    "strecke",
-    "线路",
-)
+_LINE_HEADERS = ("line", "line id", "line name", "route", "route id", "shape id", "ligne", "线路")
 _ORDER_HEADERS = ("sequence", "seq", "order", "shape_pt_sequence", "vertex_index", "km", "chainage")
 _EXCEL_CELL_LIMIT = 32_767
 

@@ -62,6 +62,13 @@ def test_a_shapefile_s_text(tmp_path, encoding, name, stated):
     assert list(read(path.with_suffix(".SHP")).text("name")) == [name] * 2
 
 
+def test_a_shapefile_that_was_cut_short(tmp_path):
+    path = saved(tmp_path, ".shp")
+    path.write_bytes(path.read_bytes()[:-20])
+    with pytest.raises(InputError, match="cut short"):
+        read(path)
+
+
 def test_kml_and_kmz(tmp_path):
     path = saved(tmp_path, ".kml", LINES.rename(columns={"name": "Name"}), driver="LIBKML")
     assert_the_lines(read(path))
