@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from benchmarks.measure import SHARED
 from geoplan.sizing.dispatch import dispatch, store_of
 from geoplan.sizing.exchange.routes import Links
 from geoplan.sizing.exchange.sharing import share
@@ -15,6 +16,12 @@ from tests.sizing.annual_cases import HOUR, residual, smooth, sun
 CHAIN = [(0, 1), (1, 2), (2, 3), (3, 4)]
 BRANCHED = [(0, 1), (1, 2), (1, 3), (3, 4), (3, 5)]
 RING = [*CHAIN, (4, 0)]
+
+
+def lyon_pv_kw():
+    """2,000 kWp through 2019, from PVGIS's series for 1 kWp in W."""
+    lines = (SHARED / "weather/lyon-pvgis-pv-2018-2020.csv").read_text().splitlines()
+    return np.array([2 * float(line.split(",")[1]) for line in lines if line.startswith("2019")])
 
 
 def made_up_network(ends, seed, storage_hours, every_day=1):

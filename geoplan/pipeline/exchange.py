@@ -11,7 +11,6 @@ from geoplan.core.results import Results
 from geoplan.pipeline.site import OTHER_TRAFFIC, Row, Sheet, Site, mwh
 from geoplan.sizing.bills import Today, outlay
 from geoplan.sizing.dispatch import Dispatch, Flows, ratio
-from geoplan.sizing.exchange.moves import NODE
 from geoplan.sizing.exchange.rating import Cluster, Group, rated_clusters, run_clusters
 from geoplan.sizing.exchange.routes import Links, clusters
 from geoplan.study import Study
@@ -124,7 +123,7 @@ class _Exchange:
         max_kw = self.study.export_limit.max_kw
         if cluster is None:
             return alone.flows(max_kw)
-        return cluster.shared.flows(cluster.place_of(section), alone, max_kw)
+        return cluster.flows(section, alone, max_kw)
 
     def _describe(self, section: int, cluster: Cluster | None) -> None:
         site = self.site(section)
@@ -136,19 +135,15 @@ class _Exchange:
         converter_kw = max(alone.converter_kw(), float(abs(flows.storage_kw).max()))
         option = site.option("exchange", self.capacity_kwh[section], converter_kw, flows, links)
         self.options[section] = option
-        node = (
-            np.zeros((), NODE)
-            if cluster is None
-            else cluster.shared.nodes[cluster.place_of(section)]
-        )
+        received_kwh, sent_kwh = cluster.traded_kwh(section) if cluster else (0.0, 0.0)
+        load_kwh = site.today.curves.drawn_kw.sum()
         saving_alone = site.today.bill_saving(site.flows(alone))
         self.sheet.rows["sections"].append(
             site.keys
             | {
-                "exchange_in_mwh": float(node["received_kwh"]) / 1000,
-                "exchange_out_mwh": float(node["sent_kwh"]) / 1000,
-                "exchange_self_sufficiency": 1
-                - ratio(flows.import_kw.sum(), site.today.curves.drawn_kw.sum()),
+                "exchange_in_mwh": received_kwh / 1000,
+                "exchange_out_mwh": sent_kwh / 1000,
+                "exchange_self_sufficiency": 1 - ratio(flows.import_kw.sum(), load_kwh),
                 "exchange_import_mwh": mwh(flows.import_kw),
                 "exchange_saving_mwh": mwh(alone.import_kw - flows.import_kw),
                 "exchange_saving_per_year": option["bill_saving_per_year"] - saving_alone,

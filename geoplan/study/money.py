@@ -51,11 +51,12 @@ class TariffPeriod(Settings):
     @property
     def cells(self) -> tuple[IntArray, ...]:
         """The period as an index into an array over month, weekday and minute of the day."""
-        return np.ix_(
+        named = (
             periods.months(self.months),
             periods.weekdays(self.weekdays),
             periods.minutes(self.hours),
         )
+        return np.ix_(*map(np.flatnonzero, named))
 
 
 class TariffSettings(Settings):

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geoplan.core.arrays import FloatArray, IntArray
-from geoplan.sizing.curves import Curves
-from geoplan.sizing.dispatch import Dispatch, Residual, dispatch
+from geoplan.sizing.dispatch import Dispatch, Flows, Residual, dispatch
 from geoplan.sizing.exchange.moves import LEAST_KW
 from geoplan.sizing.exchange.routes import Links, clusters
 from geoplan.sizing.exchange.sharing import COARSE, FINE, Shared, share
@@ -18,6 +17,8 @@ Alone = Callable[[int], Dispatch]
 # Links are rated on every fourth week, which takes a quarter of the time and of the memory.
 _SAMPLE = np.flatnonzero(np.arange(52 * 168) // 168 % 4 == 2)
 _SMALLEST_KW = 1.0
+# Links that lose less than this share of what the others gain are not worth another run to drop.
+_NEGLIGIBLE = 0.002
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,13 @@ class Cluster:
     rating_kw: FloatArray
     shared: Shared
 
-    def place_of(self, section: int) -> int:
-        return int(np.searchsorted(self.sections, section))
+    def flows(self, section: int, alone: Dispatch, max_export_kw: float | None) -> Flows:
+        return self.shared.flows(int(self.sections.searchsorted(section)), alone, max_export_kw)
+
+    def traded_kwh(self, section: int) -> tuple[float, float]:
+        """What a section receives in the year, and what it sends."""
+        node = self.shared.nodes[self.sections.searchsorted(section)]
+        return float(node["received_kwh"]), float(node["sent_kwh"])
 
 
 def rated_clusters(group: Group, alone: Alone) -> Iterator[Cluster]:
@@ -77,7 +83,11 @@ def _ratings_kw(group: Group, alone: Alone) -> FloatArray:
 
 def _sampled(year: Dispatch) -> Dispatch:
     curves, *series = year.residual
-    curves = Curves(*(values[_SAMPLE] for values in curves[:3]), *curves[3:])
+    curves = curves._replace(
+        pattern=curves.pattern[_SAMPLE],
+        drawn_kw=curves.drawn_kw[_SAMPLE],
+        bursts=curves.bursts[_SAMPLE],
+    )
     return dispatch(Residual(curves, *(values[_SAMPLE] for values in series)), year.store)
 
 
@@ -98,7 +108,7 @@ def _paying(group: Group, alone: Alone, rating_kw: FloatArray) -> Iterator[Clust
         earned = traffic["value"].sum(axis=(0, 2), dtype=np.float64)
         cost = group.cost_per_kw_year[cluster.links] * used_kw
         loses = (earned < cost) & (cost > 0)
-        if loses.any():
+        if (cost - earned)[loses].sum() > _NEGLIGIBLE * (earned - cost)[~loses].clip(0).sum():
             kept_kw = np.zeros_like(rating_kw)
             kept_kw[cluster.links] = np.where(loses, 0.0, used_kw)
             del cluster, traffic
