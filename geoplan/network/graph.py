@@ -57,7 +57,7 @@ class Graph:
     def node_at(self, places: FloatArray) -> IntArray:
         """The nearer node of the edge at each place."""
         edge = self.edge_at(places)
-        return np.where(places > self.middle_m[edge], self.ends[edge, 1], self.ends[edge, 0])
+        return np.asarray(self.ends[edge, (places > self.middle_m[edge]).astype(int)])
 
     def inside(self, edges: IntArray, places: FloatArray) -> FloatArray:
         """Places moved a hair into their edges, so that none is taken for the next edge's."""

@@ -67,7 +67,13 @@ class _Pairs(NamedTuple):
 
     def of_cells(self, low: int, high: int) -> "_Pairs":
         rows = slice(*np.searchsorted(self.cell, [low, high]))
-        return self._make(column[rows] for column in self)
+        return _Pairs(
+            self.cell[rows],
+            self.host[rows],
+            self.apart_m[rows],
+            self.host_m[rows],
+            self.sense[rows],
+        )
 
 
 def cell_length_m(parallel_m: float) -> float:
