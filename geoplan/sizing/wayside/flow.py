@@ -266,35 +266,44 @@ def settle(
     """Repeat a period of one-second steps until each store ends it as it began.
 
     `bare` is the flow with no storage. It is also the solution of every step in which no store
-    would act on it. A repeat stops as soon as it meets the charge of the one before. The result is
+    would act on it. In a repeat, a step's solution holds if every store would do at it what it
+    did before, and the repeat stops as soon as it meets the charge of the one before. The result is
     as for `solve_steps`.
     """
     steps, substations = bare.busbar_v.shape
     work = _working_array(trains)
-    stored_j = np.zeros(substations)
+    stored_j, gain_j = np.zeros(substations), np.zeros(substations)
     for repeat in range(_MOST_PERIODS):
         acted = False
         for step in range(steps):
-            acts, changed = False, repeat == 0
+            acts, changed, holds = False, repeat == 0, repeat > 0
             for at in range(substations):
-                changed |= abs(stored_j[at] - flow.stored_j[step, at]) > _TOLERANCE_J
-                flow.stored_j[step, at] = stored_j[at]
                 charge_w = min(power_w[at], (usable_j[at] - stored_j[at]) / circuit.efficiency)
                 discharge_w = min(power_w[at], stored_j[at] * circuit.efficiency)
                 work[_CHARGE, at + 1], work[_DISCHARGE, at + 1] = charge_w, discharge_w
                 v = bare.busbar_v[step, at]
                 acts |= (v > circuit.charge_v) & (charge_w > 1)
                 acts |= (v < circuit.discharge_v) & (discharge_w > 1)
+                before_j, flow.stored_j[step, at] = flow.stored_j[step, at], stored_j[at]
+                changed |= abs(stored_j[at] - before_j) > _TOLERANCE_J
+                if holds:
+                    gain_j[at] = _gain_j(circuit, charge_w, discharge_w, flow.busbar_v[step, at])
+                    holds = abs(before_j + gain_j[at] - flow.stored_j[step + 1, at]) < 1
             if not changed:
                 break
-            _start(trains, step, bare, work, acts and acted)
-            acted = acts
-            solved = not acts or _solve(circuit, trains, step, work)
-            _keep(trains, step, work, flow)
-            if not solved:
-                return step
-            if acts:
-                _charge(circuit, work, stored_j)
+            if not holds:
+                again = acts and repeat > 0
+                _start(trains, step, flow if again else bare, work, acts and acted and not again)
+                acted = acts
+                solved = not acts or _solve(circuit, trains, step, work)
+                _keep(trains, step, work, flow)
+                if not solved:
+                    return step
+                for at in range(substations):
+                    limits_w = work[_CHARGE, at + 1], work[_DISCHARGE, at + 1]
+                    gain_j[at] = _gain_j(circuit, *limits_w, work[_VOLTS, at + 1])
+            for at in range(substations):
+                stored_j[at] += gain_j[at]
         else:
             for at in range(substations):
                 flow.stored_j[steps, at] = stored_j[at]
@@ -304,26 +313,25 @@ def settle(
 
 
 @compiled
-def _start(trains: Snapshots, step: int, bare: Flow, work: FloatArray, carry_on: bool) -> None:
-    """Set the voltages to those with no storage, or carry on from the last step's busbars."""
+def _start(trains: Snapshots, step: int, known: Flow, work: FloatArray, carry_on: bool) -> None:
+    """Set the voltages to a known flow's, or carry on from the last step's busbars."""
     substations = len(trains.span_s) - 1
     if not carry_on:
         for at in range(substations):
-            work[_VOLTS, at + 1] = bare.busbar_v[step, at]
+            work[_VOLTS, at + 1] = known.busbar_v[step, at]
     node = substations + 2
     for train in range(trains.first[step], trains.first[step + 1]):
         near = min(int(trains.span[train]), substations - 1)
-        shift_v = work[_VOLTS, near + 1] - bare.busbar_v[step, near]
-        work[_VOLTS, node] = bare.train_v[train] + shift_v
+        shift_v = work[_VOLTS, near + 1] - known.busbar_v[step, near]
+        work[_VOLTS, node] = known.train_v[train] + shift_v
         node += 1
 
 
 @compiled
-def _charge(circuit: Circuit, work: FloatArray, stored_j: FloatArray) -> None:
-    for at in range(len(stored_j)):
-        v = work[_VOLTS, at + 1]
-        drawn_w = v * _store(circuit, work[_CHARGE, at + 1], work[_DISCHARGE, at + 1], v)[0]
-        stored_j[at] += min(drawn_w * circuit.efficiency, drawn_w / circuit.efficiency)
+def _gain_j(circuit: Circuit, charge_w: float, discharge_w: float, v: float) -> float:
+    """What a store's cells gain in one second."""
+    drawn_w = v * _store(circuit, charge_w, discharge_w, v)[0]
+    return drawn_w * circuit.efficiency if drawn_w >= 0 else drawn_w / circuit.efficiency
 
 
 @compiled
