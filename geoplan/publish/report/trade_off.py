@@ -19,10 +19,6 @@ def trade_off(view: View, section: pd.Series) -> Iterator[Block]:
     rows = rows[rows["section_id"] == section["section_id"]]
     rows = rows.sort_values("cost_weight", ascending=False).reset_index(drop=True)
     own = np.isclose(rows["cost_weight"], view.study["cooptimization"]["cost_weight"])
-    # Solved twice, one weight can give two designs within the solver's gap. Show the published one.
-    if section["coopt_equipment_cost"] > 0:
-        for name in rows.select_dtypes("number").filter(like="coopt_"):
-            rows.loc[own, name] = section[name]
     cost = rows["coopt_base_cost"] * (1 - rows["coopt_saving"])
     today_cost, today_kw = rows.loc[0, ["coopt_base_cost", "coopt_base_peak_kw"]]
     per_money, money = charts.scale("annual_saving", view.currency, today_cost)

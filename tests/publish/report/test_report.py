@@ -29,6 +29,8 @@ def test_the_first_page_gives_the_sums_of_sections_csv(whole_plan):
     assert amount(*report.headlines["Payback"]) == pytest.approx(payback, abs=0.05)
     built = re.match(r"Build (\S+) (\S+) of PV", report.verdict).groups()
     assert amount(*built) == pytest.approx(rows["build_pv_kwp"].sum(), rel=0.005)
+    canopy = re.search(r"The PV, (\S+) (\S+) of it on canopies", report.first_page).groups()
+    assert amount(*canopy) == pytest.approx(rows["build_pv_tunnel_kwp"].sum(), rel=0.005)
     assert rows.loc[rows["rank"] == 1, "corridor"].iloc[0].lstrip("'") in report.first_page
 
 
