@@ -23,7 +23,7 @@ _STARTS = ("from", "start", "start time", "start hour", "from hour", "begin", "v
 _ENDS = ("to", "end", "end time", "end hour", "to hour", "until", "bis", "fin")
 _WEEKDAYS = ("weekdays", "weekday", "days", "day", "day of week")
 _MONTHS = ("months", "month")
-_LABELS = ("name", "period", "label", "band", "note", "notes", "comment", "description")
+_LABELS = ("name", "period", "label", "band", "note", "notes", "remarks", "comment", "description")
 _STAMPS = ("timestamp", "datetime", "datetime utc", "time utc", "utc", "date", "time", "mtu")
 _INTERVAL_END = r"\s[-–]\s.*|(?<=^\d\d:\d\d)[-–]\d\d:\d\d$"
 
