@@ -4,7 +4,8 @@ Every figure is CPU time on one core, at 2,880 steps × 4 scenarios, after compi
 time holds all of its solves (the cheapest design, the weighted design with its wear iteration, and
 PV alone) and its check against the whole year. The peer is `method = "reference"`: the same problem
 as one linear program in HiGHS, under the same wear iteration. Only its time inside HiGHS counts,
-not the time that PuLP takes to build it.
+not the time that PuLP takes to build it. HiGHS is stopped after seven minutes; the ratio is then a
+lower bound.
 """
 
 import time
@@ -12,6 +13,7 @@ from statistics import median
 from unittest.mock import patch
 
 import pulp
+from highspy import HighsModelStatus
 from threadpoolctl import threadpool_limits
 
 from benchmarks.cooptimization_sections import KINDS, first_section
@@ -22,6 +24,9 @@ from geoplan.sizing.cooptimization.accounts import Accounts
 from geoplan.sizing.cooptimization.equipment import problem_of
 from geoplan.sizing.cooptimization.fast import FastSolver
 from geoplan.sizing.cooptimization.optimise import Optimiser
+from geoplan.sizing.cooptimization.problem import SolverError
+
+HIGHS_LIMIT_S = 420
 
 
 def figures():
@@ -54,29 +59,34 @@ def against_highs():
     solves_s, call_solver = [], pulp.HiGHS.callSolver
 
     def clocked(solver, program):
-        started = time.process_time()
+        started, highs = time.process_time(), program.solverModel
+        highs.setOptionValue("time_limit", max(HIGHS_LIMIT_S - sum(solves_s), 0.0))
         call_solver(solver, program)
         solves_s.append(time.process_time() - started)
+        if highs.getModelStatus() == HighsModelStatus.kTimeLimit:
+            raise SolverError("HiGHS ran out of time.")
 
-    def cost(solver):
-        design = Optimiser(problem, solver).best(problem.pv_max_kwp, 0.9).design
-        return Accounts(problem, design).cost
+    def best(solver):
+        return Optimiser(problem, solver).best(problem.pv_max_kwp, 0.9)
 
-    ours, spent = timed(lambda: cost(FastSolver()))
+    fast, spent = timed(lambda: best(FastSolver()))
     with patch.object(pulp.HiGHS, "callSolver", clocked):
-        theirs = cost(reference.solve)
+        plain = best(reference.solve)
     times = sum(solves_s) / spent.cpu_s
+    highs = " + ".join(f"{seconds:.0f}" for seconds in solves_s)
     yield Figure(
         f"The weighted design ({kind})",
-        f"{spent.cpu_s:.2f} s: {times:.0f} times faster",
-        f"HiGHS {sum(solves_s):.0f} s in {len(solves_s)} solves",
+        f"{spent.cpu_s:.2f} s: {'' if plain.converged else 'over '}{times:.0f} times faster",
+        f"HiGHS {highs} s{'' if plain.converged else ', stopped'}",
         "20 times; the goal is 100",
-        times >= 20,
+        fast.converged and times >= 20,
     )
-    yield Figure(
-        "Its yearly cost",
-        f"{ours:,.0f} EUR",
-        f"HiGHS {theirs:,.0f} EUR",
-        "within 0.2%",
-        abs(ours / theirs - 1) <= 0.002,
-    )
+    if plain.converged:
+        ours, theirs = (Accounts(problem, outcome.design).cost for outcome in (fast, plain))
+        yield Figure(
+            "Its yearly cost",
+            f"{ours:,.0f} EUR",
+            f"HiGHS {theirs:,.0f} EUR",
+            "within 0.2%",
+            abs(ours / theirs - 1) <= 0.002,
+        )
