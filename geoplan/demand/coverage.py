@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from geoplan.core.arrays import BoolArray, FloatArray
+from geoplan.core.arrays import BoolArray, FloatArray, IntArray
 from geoplan.core.errors import InputError
 from geoplan.core.notes import Notes
 from geoplan.core.schedule import Schedule
@@ -23,11 +23,13 @@ def measured_hops(schedule: Schedule, ways: Sequence[Way], urban_edge: BoolArray
     A tram or metro route that lies mostly off the network, and meets only its main lines, runs
     beside them and not on them.
     """
-    hops, leg = schedule.hops, schedule.hops.leg.to_numpy()
+    hops = schedule.hops
+    leg: IntArray = hops.leg.to_numpy()
 
     def km_on(edges: BoolArray, off: bool) -> FloatArray:
         chosen = np.append(edges, off)
-        return np.take([way.length_m @ chosen[way.edge] / 1000 for way in ways], leg)
+        by_leg: FloatArray = np.array([way.length_m @ chosen[way.edge] for way in ways])
+        return by_leg[leg] / 1000
 
     every = np.ones_like(urban_edge)
     hops = hops.assign(length_km=km_on(every, True), routed_km=km_on(every, False))

@@ -74,7 +74,7 @@ def section_timetables(
     if idle := network.sections.section_id.drop(network.sections.index[list(rows_of)]).tolist():
         notes.warn(
             f"No train of {schedule.name} runs in {counted(len(idle), 'section')}: "
-            f"{first_few(idle)}. Trains that the feed lacks give no load "
+            f"{first_few(idle)}. A timetable gives no load for trains that it lacks "
             "(demand.freight_per_day adds freight)."
         )
     return timetables

@@ -90,8 +90,9 @@ def _intervals(
             f"{zone} skip, from {stamps[lost][0]:%Y-%m-%d %H:%M}."
         )
     found = pd.DataFrame({"start_s": start_s, "length_s": length_s, "power_kw": power_kw}).dropna()
+    step = duration(float(np.median(length_s)))
     notes.found(
-        f"{label}: {len(found):,} readings in {unit}, every {duration(np.median(length_s))}, "
+        f"{label}: {len(found):,} readings in {unit}, every {step}, "
         f"stamped at their {'end' if ending else 'start'} from {stamps[0]:%Y-%m-%d %H:%M} to "
         f"{stamps[-1]:%Y-%m-%d %H:%M} ({zone})."
     )
