@@ -6,7 +6,7 @@ from geoplan.columns import TABLES
 from geoplan.service.config import Limits
 from geoplan.study import Study
 from geoplan.study.keys import all_keys, own_keys
-from geoplan.study.template import choices_of, default_of, toml_value
+from geoplan.study.template import choices_of, default_of, purpose_of, toml_value
 
 GENERATED = "<!-- Made by `make docs` from the declarations in geoplan/{}. Edit those. -->"
 
@@ -56,7 +56,7 @@ def study_page():
     yield from (STUDY, GENERATED.format("study"), "", "## Top level", "")
     yield from key_rows(key for key in own_keys(Study) if not key.table)
     for table in (key for key in own_keys(Study) if key.table):
-        yield from ("", f"## `[{table.name}]`", "", table.table.__doc__.split("\n")[0], "")
+        yield from ("", f"## `[{table.name}]`", "", purpose_of(table.table), "")
         inner = all_keys(table.table, table.path)
         yield from key_rows(key for key in inner if key.field.description)
     yield from ("", "## Limits of the service", "", Limits.__doc__, "")

@@ -53,6 +53,11 @@ def default_of(key: Key) -> str:
     return "" if default is None or key.field.is_required() else toml_value(default)
 
 
+def purpose_of(table: type[Settings]) -> str:
+    """The first paragraph of a table's docstring, on one line."""
+    return " ".join((table.__doc__ or "").split("\n\n")[0].split())
+
+
 def choices_of(key: Key) -> list[str]:
     """The words that the key takes, where it takes only some."""
 
@@ -72,7 +77,7 @@ def _table(table: type[Settings], path: tuple[str, ...]) -> Iterator[str]:
         line = f"{key.path[-1]} = {_SET.get(key.name) or default_of(key)}".rstrip()
         yield f"{line}\n" if key.name in _SET else f"# {line}\n"
     for key in inner:
-        about = key.field.description or (key.field.default.__doc__ or "").split("\n")[0]
+        about = key.field.description or purpose_of(type(key.field.default))
         yield f"\n[{key.name}]  # {about}\n"
         yield from _table(type(key.field.default), key.path)
 
