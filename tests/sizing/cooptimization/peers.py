@@ -167,7 +167,7 @@ def _pypsa_cost(problem):
         most_kw = store.c_rate * rating("Store-e_nom", name)
         model.add_constraints(rating("Link-p_nom", f"hub > {name}") <= most_kw)
     assert (
-        net.optimize.solve_model(solver_name="highs", output_flag=False, io_api="direct")[1]
+        net.optimize.solve_model(solver_name="highs", output_flag=False, progress=False)[1]
         == "optimal"
     )
     return net.objective
