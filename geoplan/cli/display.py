@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from rich import box, progress
 from rich.console import Console
+from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 _out = Console(markup=False, emoji=False, highlight=False)
 _err = Console(markup=False, emoji=False, highlight=False, stderr=True)
 
-_CORRIDOR_COLUMNS = ("rank", "corridor", "length_km", "pv_mwh", "investment", "npv")
+_CORRIDOR_COLUMNS = ("rank", "corridor", "length_km", "investment", "npv")
 _CORRIDORS_SHOWN = 10
 
 
@@ -92,23 +93,25 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
 
 
 def closing_summary(plan: "Plan") -> None:
-    from geoplan.publish.formatting import number, percent, quantity
+    from geoplan.publish.formatting import percent, quantity
 
     summary = plan.summary
     scenarios: list[dict[str, Any]] = summary["scenarios"]
     say(
-        f"\n{summary['name']}: {number(summary['route_km'], 4)} km of route in "
-        f"{counted(summary['sections'], 'section')}"
+        f"\n{summary['name']}: {summary['route_km']:,.1f} km of route in "
+        f"{counted(summary['sections'], 'section')}. Energies, savings and CO₂ are per year."
     )
     fixed = summary["provenance"]["study"]["pv"]["capacity_kwp"] is not None
-    table = Table("" if fixed else "Share of the line built on", box=box.SIMPLE_HEAD)
+    table = _table("" if fixed else "Share built on")
     for scenario in scenarios:
-        table.add_column("Fixed PV" if fixed else percent(scenario["intensity"]), justify="right")
+        heading = "Fixed PV" if fixed else percent(scenario["intensity"])
+        table.add_column(heading, justify="right", no_wrap=True)
     for title, columns in headlines(scenarios[0]).items():
         table.add_row(title, style="bold")
         for column in columns:
             values = (quantity(row[column.name], column, summary["currency"]) for row in scenarios)
-            table.add_row(f"  {column.label}", *values)
+            label = Padding(column.label, (0, 0, 0, 2))
+            table.add_row(label, *(value.removesuffix(" a year") for value in values))
     _out.print(table)
     if all(scenario.get("investment") == 0 for scenario in scenarios):
         say("No PV or battery pays at these prices.")
@@ -118,7 +121,7 @@ def closing_summary(plan: "Plan") -> None:
 
 def corridors(plan: "Plan") -> None:
     """The best corridors at the intensity that the report speaks of."""
-    from geoplan.publish.formatting import heading, shown
+    from geoplan.publish.formatting import quantity
 
     rows = plan.corridors.dropna(subset="rank")
     if rows.empty:
@@ -127,13 +130,19 @@ def corridors(plan: "Plan") -> None:
     rows = rows[rows["intensity"] == plan.summary["screening"]["intensity"]]
     rows = rows.nsmallest(_CORRIDORS_SHOWN, "rank")
     columns = [declared("corridors")[name] for name in _CORRIDOR_COLUMNS if name in rows]
-    table = Table(box=box.SIMPLE_HEAD)
+    table = _table()
     for column in columns:
-        justify: Any = "left" if column.format == "text" else "right"
-        table.add_column(heading(column, plan.summary["currency"]), justify=justify)
+        if column.format == "text":
+            table.add_column(column.label, overflow="fold")
+        else:
+            table.add_column(column.label, justify="right", no_wrap=True)
     for _, row in rows.iterrows():
-        table.add_row(*(shown(row[column.name], column) for column in columns))
+        table.add_row(*(quantity(row[c.name], c, plan.summary["currency"]) for c in columns))
     _out.print(table)
+
+
+def _table(*headings: str) -> Table:
+    return Table(*headings, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
 
 
 def what_to_open(directory: Path) -> None:

@@ -48,6 +48,7 @@ class OutputFolder:
     def __init__(self, directory: Path) -> None:
         self.directory = directory
         self.staging = directory / OWN / "new"
+        self._plan_key: str | None = None
         self._made_from: dict[str, str] = {}
         self._carried: dict[str, dict[str, Any]] = {}
 
@@ -62,6 +63,15 @@ class OutputFolder:
                     f"{path} is an input, or was not written by geoplan, and a result has its name."
                     "\nMove it, or choose another output folder."
                 )
+
+    def holds(self, plan_key: str) -> bool:
+        """Whether the results are the untouched ones of this plan. If not, the next will be."""
+        self._plan_key = plan_key
+        record = _record(self.directory / OWN)
+        return bool(record) and all(
+            entry.get("plan") == plan_key and _is_ours(self.directory / name, entry)
+            for name, entry in record.items()
+        )
 
     def reuse(self, name: str, made_from: str) -> bool:
         """Stage the present file if it was made from the same things and is untouched."""
@@ -91,11 +101,12 @@ class OutputFolder:
         record = {}
         for path in list(self.staging.iterdir()):
             _flush(path)
-            record[path.name] = self._carried.get(path.name) or {
+            entry = self._carried.get(path.name) or {
                 "sha256": file_sha256(path),
                 "stamp": _stamp(path),
                 "made_from": self._made_from.get(path.name),
             }
+            record[path.name] = entry | {"plan": self._plan_key}
         (self.staging / _RECORD).write_text(json.dumps(record), encoding="utf-8")
         _flush(self.staging / _RECORD)
         self.staging.rename(self.directory / OWN / "ready")

@@ -31,13 +31,12 @@ def library_versions() -> dict[str, str]:
 
 @cache
 def code_version() -> str:
-    """A hash of the source, the built-in data and the libraries' versions."""
-    package = Path(__file__).parent.parent
-    source = [path for path in package.rglob("*.py") if "_bundled" not in path.parts]
-    data = [
+    """A hash of the source, the templates, the built-in data and the libraries' versions."""
+    # A set, because a wheel has the data inside the package.
+    files = {
         path
-        for folder in (bundled.DATA, bundled.LAYERS)
+        for folder in (Path(__file__).resolve().parent.parent, bundled.DATA, bundled.LAYERS)
         for path in folder.rglob("*")
-        if path.is_file() and path.suffix != ".pyc"
-    ]
-    return fingerprint(sorted(map(file_sha256, source + data)), library_versions())
+        if path.is_file() and path.parent.name != "__pycache__" and not path.name.startswith(".")
+    }
+    return fingerprint(sorted(map(file_sha256, files)), library_versions())

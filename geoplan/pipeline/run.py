@@ -20,7 +20,7 @@ from geoplan.pipeline.ledger import Ledger, network_tables
 from geoplan.pipeline.provenance import Provenance
 from geoplan.pipeline.publishing import screen_and_publish
 from geoplan.pipeline.sizing import sizing_stages
-from geoplan.plan import Plan
+from geoplan.plan import Plan, open_plan
 from geoplan.publish import series
 from geoplan.study import Study
 from geoplan.study.load import load_study
@@ -51,11 +51,15 @@ def run(
     started = time.perf_counter()
     if workers is not None and not 1 <= workers <= 1024:
         raise InputError(f"{workers} is not a number of workers.\nGive 1 to 1,024.")
+    progress = progress or (lambda *_: None)
     provenance = Provenance(study if isinstance(study, Study) else load_study(study))
     with open_output(Path(out)) as folder:
         folder.refuse_to_overwrite(set(provenance.study.files()))
+        if folder.holds(provenance.key(code_version(), provenance.study)):
+            progress("Nothing has changed since the last run", 1, 1)
+            return open_plan(folder.directory)
         store = Cache(Path(cache) if cache else folder.directory / OWN / "cache")
-        with Runner(store, workers, scheduler, progress or (lambda *_: None)) as runner:
+        with Runner(store, workers, scheduler, progress) as runner:
             draft = _compute(provenance, folder, runner)
         record = draft.summary["provenance"]
         record["timings_s"] = runner.timings_s | {"All": round(time.perf_counter() - started, 2)}

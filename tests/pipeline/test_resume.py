@@ -9,7 +9,7 @@ from contextlib import ExitStack
 import pytest
 
 import geoplan
-from tests.helpers import GEOPLAN, ended, figures, line_file, started, wait_for
+from tests.helpers import GEOPLAN, ended, exit_status, figures, line_file, started, wait_for
 
 # 40 sections, so that there is more than one chunk.
 SETTINGS = {"network.spacing_km": 3, "pv.intensity": 0.2, "cooptimization.step_s": 900}
@@ -61,6 +61,22 @@ def test_only_the_work_that_a_change_touches_is_redone(tmp_path):
     assert "Storage" not in after_tariff
     line_file(tmp_path, east=4.2)
     assert reused() == set()
+
+
+def test_an_unchanged_study_leaves_its_plan_alone_unless_the_plan_was_touched(tmp_path):
+    study, out = study_of(line_file(tmp_path, east=4.1), {"models": "none"}), tmp_path / "out"
+
+    def stages():
+        seen = set()
+        geoplan.run(study, out, workers=1, progress=lambda stage, *_: seen.add(stage))
+        return seen
+
+    assert "Map and report" in stages()
+    assert stages() == {"Nothing has changed since the last run"}
+    (out / "map.html").unlink()
+    assert "Map and report" in stages()
+    assert exit_status("screen", out, "--set", "screening.budget=1e6") == 0
+    assert "Map and report" in stages()
 
 
 def test_a_dask_cluster_gives_the_local_plan_even_if_a_worker_is_killed(lines, expected, tmp_path):
