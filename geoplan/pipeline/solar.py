@@ -1,6 +1,7 @@
 """The solar stage: from the study's files to sites, and from sites to PV."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,6 @@ from geoplan.core.geodesy import points_along
 from geoplan.core.network import Network
 from geoplan.core.notes import Notes
 from geoplan.core.pv import SectionPv
-from geoplan.core.text import first_few
 from geoplan.pipeline.sunshine import read_sunshine, span
 from geoplan.readers.netcdf import times_of
 from geoplan.readers.pv_profile import read_profile
@@ -23,10 +23,20 @@ from geoplan.solar.layouts import Room, assets, bearing_shares
 from geoplan.solar.places import Places
 from geoplan.solar.records import filled
 from geoplan.solar.site import Site, section_pv
+from geoplan.solar.sun import sun_at
 from geoplan.study import Study
 
 _STEP_KM = 0.5
-_MODEL_KEYS = ("tilt_deg", "orientation", "losses", "dc_ac_ratio", "model")
+_SIZE_KEYS = (
+    "pv.intensity pv.tunnel_width_m pv.trackside_width_m pv.module_efficiency pv.tunnel "
+    "pv.trackside pv.station_roof pv.train_roof"
+)
+_MODEL_KEYS = (
+    "pv.tilt_deg pv.orientation pv.losses pv.dc_ac_ratio pv.model pv.tunnel.tilt_deg "
+    "pv.tunnel.orientation pv.trackside.tilt_deg pv.trackside.orientation "
+    "pv.station_roof.tilt_deg pv.station_roof.orientation solar.temperature"
+)
+_ROOF_KEYS = "pv.station_roof.tilt_deg pv.station_roof.orientation pv.station_roof.ground_coverage"
 
 
 def series_year(study: Study) -> int | None:
@@ -43,11 +53,13 @@ def series_year(study: Study) -> int | None:
     except InputError:
         # `read_sites` meets the same error, and reports it.
         return None
-    return natural_year(times[0].tz_localize(None).tz_localize("UTC")) if times else None
+    years = (natural_year(each.tz_localize(None).tz_localize("UTC")) for each in times)
+    return max(years, default=None)
 
 
 def read_sites(study: Study, network: Network, year: int, notes: Notes) -> list[Site]:
     sections = network.sections
+    _report_unused(study, notes)
     longitude, latitude = (sections[key].to_numpy(np.float64) for key in ("longitude", "latitude"))
     places = Places(points_along(sections.geometry.values, _STEP_KM), longitude, latitude)
     sun = read_sunshine(study.solar, places, year, notes, classes_only=bool(study.pv.profile))
@@ -78,10 +90,7 @@ def _rooms(study: Study, sections: pd.DataFrame, places: Places, notes: Notes) -
     pv, none = study.pv, [None] * len(sections)
     stations: FloatArray | list[None] = none
     trains: FloatArray | list[None] = none
-    if pv.capacity_kwp is not None:
-        unused = ("intensity", "tunnel", "trackside", "station_roof", "train_roof")
-        _report_unused(study, unused, "pv.capacity_kwp fixes the size", notes)
-    else:
+    if pv.capacity_kwp is None:
         if (roof := pv.station_roof).polygons:
             source = Source(
                 roof.polygons,
@@ -110,14 +119,12 @@ def _rooms(study: Study, sections: pd.DataFrame, places: Places, notes: Notes) -
 def _profile(study: Study, sections: pd.DataFrame, year: int, notes: Notes) -> FloatArray | None:
     pv = study.pv
     if not pv.profile:
-        _report_unused(study, ("profile_kwp", "profile_column"), "there is no pv.profile", notes)
         return None
-    _report_unused(study, _MODEL_KEYS, "pv.profile gives the output", notes)
     profile = read_profile(pv.profile, pv.profile_column, study.tables, notes)
     name, zone = profile.name, study.timezone or sections["timezone"].mode()[0]
-    values = profiles.in_utc(profile.values, zone, name, notes)
-    hourly = values.groupby(values.index.floor("h")).mean()
-    longitude = float(np.quantile(sections["longitude"], 0.5, method="nearest"))
+    middle = sections.iloc[np.argsort(sections["longitude"].to_numpy())[len(sections) // 2]]
+    longitude, latitude = float(middle["longitude"]), float(middle["latitude"])
+    hourly = profiles.in_utc_hours(profile.values, zone, longitude, name, notes)
     if late_h := profiles.hours_late(hourly, longitude):
         guessed = profile.values.index.tz is None and study.timezone is None
         hourly = hourly.shift(-late_h if guessed else 0, freq="h")
@@ -133,16 +140,33 @@ def _profile(study: Study, sections: pd.DataFrame, year: int, notes: Notes) -> F
             f"{pv.profile_kwp:,g}.\nLeave that key out; the size to build is pv.capacity_kwp."
         )
     output = profiles.per_kwp(whole, profile.kw, profile.kwp or pv.profile_kwp, name, notes)
+    profiles.check_nights(output, sun_at(longitude, latitude, year).up, name, notes)
     notes.found(f"{name}: {profile.column!r} gives {output.sum():,.0f} kWh per kWp in {year}.")
     if np.ptp(sections["longitude"]) > 15 or np.ptp(sections["latitude"]) > 5:
         notes.warn(f"Every section takes the output of {name}, though they lie far apart.")
     return output
 
 
-def _report_unused(study: Study, keys: Sequence[str], because: str, notes: Notes) -> None:
-    defaults = type(study.pv)()
-    if unused := [f"pv.{key}" for key in keys if getattr(study.pv, key) != getattr(defaults, key)]:
-        notes.warn(f"Not used, because {because}: {first_few(unused, len(unused))}.")
+def _report_unused(study: Study, notes: Notes) -> None:
+    """Name the keys that were set, and that other keys leave without effect."""
+    pv, solar, defaults = study.pv, study.solar, Study()
+    rasters = solar.irradiance_files or isinstance(solar.temperature, tuple)
+    for applies, because, keys in (
+        (pv.capacity_kwp is not None, "pv.capacity_kwp fixes the size", _SIZE_KEYS),
+        (pv.profile, "pv.profile gives the output", _MODEL_KEYS),
+        (not pv.profile, "there is no pv.profile", "pv.profile_kwp pv.profile_column"),
+        (pv.model != "pvwatts", f"the {pv.model} model has no inverter", "pv.dc_ac_ratio"),
+        (pv.model == "noon-angle", "the noon-angle model has no heat", "solar.temperature"),
+        (not pv.station_roof.polygons, "there are no pv.station_roof.polygons", _ROOF_KEYS),
+        (not pv.train_roof.trains, "there are no pv.train_roof.trains", "pv.train_roof.area_m2"),
+        (not (solar.irradiance or solar.weather), "there is no solar.irradiance", "solar.unit"),
+        (not rasters, "there is no raster", "solar.crs"),
+    ):
+        changed = [
+            key for key in keys.split() if attrgetter(key)(study) != attrgetter(key)(defaults)
+        ]
+        if applies and changed:
+            notes.warn(f"Not used, because {because}: {', '.join(changed)}.")
 
 
 def _report_model(study: Study, rooms: Sequence[Room], notes: Notes) -> None:

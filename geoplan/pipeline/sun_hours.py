@@ -37,6 +37,10 @@ def hourly_weather(
         )
     if len(found[0].longitude) > 1:
         return _weathers(found[0], year, air_c, notes)
+    if unit and not files.cubes:
+        notes.warn("Not used, because the weather files have units of their own: solar.unit.")
+    # Downloads for one place come as a file for each year.
+    found.sort(key=lambda each: -_share_in_year(each, year))
     nearest = _nearest(found, places, notes)
     weather = {
         at: _weathers(found[at], year, air_c[nearest == at], notes)[0] for at in np.unique(nearest)
@@ -44,10 +48,16 @@ def hourly_weather(
     return [weather[at] for at in nearest]
 
 
+def _share_in_year(record: Record, year: int) -> float:
+    return 0.0 if record.typical else float(np.mean(record.values["ghi"].index.year == year))
+
+
 def _nearest(stations: list[Record], places: Places, notes: Notes) -> IntArray:
+    """Of several at one place, the first."""
     there = np.array([[each.longitude[0], each.latitude[0]] for each in stations])
     here = np.column_stack([places.longitude, places.latitude])
-    nearest = np.asarray(KDTree(geocentric_m(there)).query(geocentric_m(here))[1])
+    distinct, first = np.unique(there, axis=0, return_index=True)
+    nearest: IntArray = first[KDTree(geocentric_m(distinct)).query(geocentric_m(here))[1]]
     away_km = distance_m(here, there[nearest]) / 1000
     if away_km.min() > _TOO_FAR_KM:
         raise InputError(
@@ -61,7 +71,9 @@ def _nearest(stations: list[Record], places: Places, notes: Notes) -> IntArray:
             f"km ({stations[nearest[away_km.argmax()]].name}). Their weather may differ from it."
         )
     if unused := [each.name for at, each in enumerate(stations) if at not in nearest]:
-        notes.warn(f"Left out, as nearest to no section: {first_few(unused)}.")
+        notes.warn(
+            f"Left out, as each section has a file nearer in place or year: {first_few(unused)}."
+        )
     return nearest
 
 

@@ -40,7 +40,8 @@ def irradiation_kwh_m2(
     return places.by_section(totals)
 
 
-def monthly_air_c(solar: SolarSettings, places: Places, notes: Notes) -> FloatArray:
+def mean_air_c(solar: SolarSettings, places: Places, notes: Notes) -> FloatArray:
+    """Each section's one annual mean, or its twelve monthly ones."""
     values = places.climate.air_c[:, None]
     if isinstance(solar.temperature, float):
         values = np.full_like(values, solar.temperature)
@@ -52,8 +53,6 @@ def monthly_air_c(solar: SolarSettings, places: Places, notes: Notes) -> FloatAr
             values = _covering(files.grids, tiles, places, notes)
         usual_c = places.climate.air_c
         values = units.in_celsius(_grid_names(files.grids), values, usual_c, notes)
-    if values.shape[1] == 1:
-        values = values + places.climate.season_c
     return places.by_section(values)
 
 
@@ -64,7 +63,25 @@ def _covering(
         raise InputError(f"{_grid_names(grids)} mixes annual and monthly means.\nGive one kind.")
     whole = mosaic(tiles)
     require_cover(_grid_names(grids), whole.gap_km, places.points, notes)
+    _check_overlap(_grid_names(grids), tiles, whole, places, notes)
     return whole.values
+
+
+def _check_overlap(
+    name: str, tiles: list[Sampled], whole: Sampled, places: Places, notes: Notes
+) -> None:
+    inside = np.array([tile.gap_km == 0 for tile in tiles])
+    if inside.sum(axis=0).max() >= 12:
+        raise InputError(
+            f"{name} covers the same lines twelve times, on grids that differ."
+            "\nIf these are the months, put them on one grid."
+        )
+    agrees = np.array([np.isclose(tile.values, whole.values, 0.01).all(axis=1) for tile in tiles])
+    if overlap_km := places.points.length_km[(inside & ~agrees).any(axis=0)].sum():
+        notes.warn(
+            f"{name} has grids that overlap and differ under {overlap_km:,.1f} km of line. The "
+            "one that is given first was taken."
+        )
 
 
 def _grid_names(grids: Sequence[Grid]) -> str:

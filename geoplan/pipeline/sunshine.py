@@ -11,7 +11,7 @@ from geoplan.core.irradiance_units import parse_unit
 from geoplan.core.notes import Notes
 from geoplan.core.weather import Weather
 from geoplan.pipeline.sun_hours import hourly_weather
-from geoplan.pipeline.sun_means import irradiation_kwh_m2, monthly_air_c
+from geoplan.pipeline.sun_means import irradiation_kwh_m2, mean_air_c
 from geoplan.readers.sun_files import open_sun_files
 from geoplan.solar import climate, records, units
 from geoplan.solar.places import Places
@@ -36,7 +36,9 @@ def read_sunshine(
 
     With `classes_only`, the PV output will not depend on the result.
     """
-    air_c = monthly_air_c(solar, places, notes)
+    air_c = mean_air_c(solar, places, notes)
+    if annual_air := air_c.shape[1] == 1:
+        air_c = air_c + places.by_section(places.climate.season_c)
     totals, hours = _from_irradiance(solar, places, year, air_c, notes)
     if solar.weather:
         totals = _monthly_kwh_m2(hours) if totals is None and hours else totals
@@ -47,8 +49,11 @@ def read_sunshine(
         if totals is not None:
             months = totals if totals.shape[1] == 12 else own * totals / own.sum(axis=1)[:, None]
             _report_scaling(months.sum(axis=1) / own.sum(axis=1), notes)
+        own_c = np.array([records.monthly_air_c(each) for each in hours])
         if solar.temperature is None:
-            air_c = np.array([records.monthly_air_c(each) for each in hours])
+            air_c = own_c
+        elif annual_air:
+            air_c = own_c + (air_c - own_c).mean(axis=1, keepdims=True)
     else:
         if totals is None:
             totals = _built_in(places, classes_only, notes)[:, None]

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from geoplan.core.arrays import FloatArray, IntArray
 from geoplan.core.errors import InputError
-from geoplan.core.geodesy import Samples, wrapped
+from geoplan.core.geodesy import Samples
 from geoplan.core.irradiance_units import Unit, parse_unit
 from geoplan.core.notes import Notes
 from geoplan.core.weather import Record
@@ -72,8 +72,9 @@ def cube_record(
         f"in UTC{', for the hour that ends at each stamp' if to_instant < 0 * _HOUR else ''}."
     )
     values = {key: each.set_axis(each.index + to_instant) for key, each in _named(values).items()}
-    longitude, latitude = weights @ cube.longitude[columns], weights @ cube.latitude[rows]
-    return Record(cube.name, wrapped(longitude), latitude, values)
+    # A mean of directions, because a section may cross the seam of a world grid.
+    longitude = np.angle(weights @ np.exp(1j * np.radians(cube.longitude[columns])), deg=True)
+    return Record(cube.name, longitude, weights @ cube.latitude[rows], values)
 
 
 def _cells_under(cube: Cube, points: Samples, notes: Notes) -> tuple[IntArray, Any]:

@@ -83,7 +83,8 @@ def _pvgis_json(text: str, name: str) -> Profile:
             )
         values, meta = iotools.read_pvgis_hourly(io.StringIO(text), pvgis_format="json")
         kwp = float(meta["inputs"]["pv_module"]["peak_power"])
-        return Profile(name, "P", values["P"].astype(float), 1e-3, kwp)
+        watts = values["P"].astype(float).set_axis(values.index.floor("h"))
+        return Profile(name, "P", watts, 1e-3, kwp)
 
 
 def _times(table: Table, notes: Notes) -> tuple[pd.DatetimeIndex, list[str], bool]:
@@ -118,9 +119,11 @@ def _zoned(times: pd.DatetimeIndex, table: Table, column: str) -> pd.DatetimeInd
     if zone := re.search(r"(?i)(?:utc|gmt)\s*(?:([+-])(\d\d?):?(\d\d)?)?", column):
         offset = (int(zone[2] or 0) + int(zone[3] or 0) / 60) * _HOUR
         return (times + offset if zone[1] == "-" else times - offset).tz_localize("UTC")
-    pvgis = re.fullmatch(r"\d{8}:\d{4}", table.cells[column].iloc[len(times) // 2])
+    if re.fullmatch(r"\d{8}:\d{4}", table.cells[column].iloc[len(times) // 2]):
+        # PVGIS stamps a moment within the hour.
+        return (times.floor("h") if times.minute.nunique() == 1 else times).tz_localize("UTC")
     renewables_ninja = plain(column) == "time" and table.find("local_time")
-    return times.tz_localize("UTC") if pvgis or renewables_ninja else times
+    return times.tz_localize("UTC") if renewables_ninja else times
 
 
 def _is_stamp(cell: str) -> bool:

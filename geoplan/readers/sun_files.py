@@ -49,6 +49,8 @@ def open_sun_files(
         def add_raster(path: Path) -> None:
             raster = rasters.open_raster(path, solar.crs, notes, overrule=not temperature)
             found.grids.append(stack.enter_context(raster))
+            if not temperature:
+                rasters.require_irradiation(found.grids[-1])
 
         def add(path: Path, in_zip: bool = False) -> None:
             head = _head(path)
@@ -68,9 +70,6 @@ def open_sun_files(
             add(path)
         for cube in joined(cubes):
             _add_cube(found, cube, temperature)
-        if not temperature:
-            for grid in found.grids:
-                rasters.require_irradiation(grid)
         found.grids = rasters.join_months(found.grids, notes)
         yield found
 
@@ -98,6 +97,9 @@ def _add_cube(found: SunFiles, cube: Cube, temperature: bool) -> None:
         found.cubes.append(cube)
     elif "ghi" in cube.pieces:
         found.grids.append(cube.grid(cube.light))
+        # GDAL's name for a raster that it converted, whatever that holds.
+        if str(cube.light[0].name).lower() == "band1":
+            rasters.require_irradiation(found.grids[-1])
     else:
         raise InputError(f"{cube.name} has direct and diffuse means.\nAdd them up as `ghi`.")
 

@@ -123,9 +123,14 @@ def weather_at(
     return Weather(longitude, latitude, year, ghi, whole["air_c"], wind_m_s, dni, dhi, minute)
 
 
+def share_at_night(light: FloatArray, up: FloatArray) -> float:
+    """The share that comes with the sun well below the horizon."""
+    return float(light[up < -0.15].sum() / max(light.sum(), 1))
+
+
 def _check_nights(ghi: FloatArray, up: FloatArray, name: str, notes: Notes) -> None:
-    """Light with the sun well below the horizon means a clock that no one shift can mend."""
-    share = ghi[up < -0.15].sum() / max(ghi.sum(), 1)
+    """Light at night means a clock that no one shift can mend."""
+    share = share_at_night(ghi, up)
     if share > 0.1:
         raise InputError(
             f"{name} has {share:.0%} of its light at night.\nCheck its place and its times, and "

@@ -103,6 +103,15 @@ def test_longitudes_from_0_to_360(tmp_path):
     assert result.ghi == pytest.approx(0.9 * sunshine(359.75).sum() / 1000, rel=1e-5)
 
 
+def test_a_section_across_the_seam_of_a_world_grid_keeps_its_place(tmp_path):
+    world = era5(longitude=np.arange(0, 360, 15.0))
+    world["ssrd"][:] = sunshine(0.0).values[:, None, None] * 3600
+    # Its ends lie in the cells of 345° and 0°.
+    network = network_of((0, 45), [(-7.6, 45), (-6.6, 45)], timezone="UTC")
+    result = plan_pv(network, irradiance=saved(world, tmp_path / "a.nc"), year=2019)
+    assert result.sites[1].weather.longitude == pytest.approx(-1.5, abs=0.1)
+
+
 def test_each_section_takes_the_cells_under_it(tmp_path):
     data = era5()
     data["ssrd"][:, :, 0] *= 0.8
@@ -137,10 +146,8 @@ def test_hours_are_scaled_to_a_raster(tmp_path):
 
 def test_era5_monthly_means_are_joules_a_day(tmp_path):
     months = sunshine().resample("MS").mean()
-    path = saved(
-        cube({"ssrd": (months.values * 86_400, "J m**-2")}, months.index), tmp_path / "a.nc"
-    )
-    result = plan_pv(HERE, irradiance=path)
+    means = cube({"ssrd": (months.values * 86_400, "J m**-2")}, months.index)
+    result = plan_pv(HERE, irradiance=saved(means, tmp_path / "t2m_ssrd.nc"))
     assert result.ghi == pytest.approx(TOTAL, rel=0.001)
     assert result.sites[0].weather is None
 

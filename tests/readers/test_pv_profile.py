@@ -9,7 +9,7 @@ from geoplan.core.notes import Notes
 from geoplan.readers.pv_profile import read_profile
 from geoplan.study.tables import TableSettings
 from tests.saved_forms import FORMS, save
-from tests.solar.files import sunshine
+from tests.solar.files import noon_utc_h, sunshine
 from tests.solar.sites import plan_pv
 
 HERE = (5.0, 45.0)
@@ -94,6 +94,29 @@ def test_a_guessed_zone_gives_way_to_the_sun_but_a_stated_one_does_not(tmp_path)
     assert all("1 h early" in each.warnings for each in (guessed, stated))
 
 
+def test_the_sun_tells_summer_time_where_every_day_has_24_rows(tmp_path):
+    wall = HOURS.tz_convert("Europe/Paris").tz_localize(None)
+    values = pd.Series(PER_KWP, wall)[~wall.duplicated()].reindex(STANDARD, fill_value=0)
+    result = profile_of(tmp_path, {"time": STANDARD, "kW/kWp": values.to_numpy()})
+    assert result.hourly == pytest.approx(PER_KWP)
+    assert "civil time" in result.warnings
+
+
+@pytest.mark.parametrize("offset", ["", "+05:30"])
+def test_local_hours_in_a_half_hour_zone_keep_their_noon(tmp_path, offset):
+    values = np.roll(sunshine(80.0, 25.0, minute=0).values, 5) / 1000
+    table = pd.DataFrame({"time": STANDARD.astype(str) + offset, "kW/kWp": values})
+    table.to_csv(tmp_path / "pv.csv", index=False)
+    result = plan_pv((80, 25), pv={"profile": tmp_path / "pv.csv"}, year=2019)
+    assert noon_utc_h(result.hourly) == pytest.approx(12 - 80 / 15, abs=0.05)
+    assert result.kwh_per_kwp == pytest.approx(values.sum())
+
+
+def test_a_size_that_the_output_does_not_bear_out_is_doubted(tmp_path):
+    result = profile_of(tmp_path, {"time": HOURS, "PV (kW)": 100 * PER_KWP}, profile_kwp=400)
+    assert "Check the plant's size" in result.warnings
+
+
 def test_renewables_ninja(tmp_path):
     columns = {"time": STANDARD, "local_time": STANDARD.shift(1, "h"), "electricity": 5 * PER_KWP}
     above = '# Renewables.ninja\n# {"params": {"lat": "45", "capacity": "5", "tilt": "35"}}\n'
@@ -118,6 +141,7 @@ def test_pvgis_json(tmp_path):
         ({"time": HOURS, "PV (kW)": 800 * PER_KWP}, "pv.profile_kwp"),
         ({"time": HOURS, "PV east": PER_KWP, "PV west": PER_KWP}, "pv.profile_column"),
         ({"time": HOURS, "kW/kWp": -PER_KWP}, "negative"),
+        ({"time": HOURS, "capacity factor": np.resize([0.1, 0.9, 0.4, 0.2, 0], 8760)}, "night"),
         ({"time": HOURS, "kW/kWp": np.append(PER_KWP[1:], 9999)}, "impossible"),
         ({"time": HOURS[:2000], "kW/kWp": PER_KWP[:2000]}, "too short"),
         ({"time": HOURS[::24], "kW/kWp": PER_KWP[12::24]}, "each hour"),

@@ -35,6 +35,16 @@ def test_real_rasters_give_their_figures(shared, name, place, ghi, options):
     assert "states no unit" in result.warnings
 
 
+@pytest.mark.parametrize(
+    ("name", "kwh_m2_per_value"), [("aachen-ghi.tif", 365.25), ("world-merra.tif", 8.766)]
+)
+def test_real_rasters_are_read_in_their_unit(shared, name, kwh_m2_per_value):
+    place, path = (6.081, 50.781), shared / "solar" / name
+    with rasterio.open(path) as file:
+        [[value]] = file.sample([place])
+    assert plan_pv(place, irradiance=path).ghi == pytest.approx(value * kwh_m2_per_value, rel=1e-3)
+
+
 def test_one_field_in_two_projections_agrees(shared):
     line = [(-8.4, 52.0), (-6.4, 53.3)]
     paths = [shared / "solar" / f"ireland-{name}.tif" for name in ("wgs84", "itm")]
@@ -112,6 +122,20 @@ def test_tiles_join(tmp_path):
     result = plan_pv([(4.5, 45.05), (5.5, 45.05)], irradiance=tiles)
     assert result.ghi == pytest.approx(1300, abs=1)
     assert "gaps" not in result.warnings
+    assert "overlap" not in result.warnings
+
+
+def test_of_grids_that_overlap_the_first_is_taken_with_a_warning(tmp_path):
+    grids = [raster(tmp_path / "a.tif", 1200, west=3.5), raster(tmp_path / "b.tif", 1400)]
+    result = plan_pv(HERE, irradiance=grids)
+    assert result.ghi == pytest.approx(1200)
+    assert "overlap" in result.warnings
+
+
+def test_months_on_different_grids_are_not_taken_for_tiles(tmp_path):
+    paths = [raster(tmp_path / f"{name}.tif", 3.5, 4 + at / 100) for at, name in enumerate(NAMES)]
+    with pytest.raises(InputError, match="one grid"):
+        plan_pv(HERE, irradiance=paths)
 
 
 def test_only_the_windows_under_the_lines_are_read(tmp_path):

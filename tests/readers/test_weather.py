@@ -101,15 +101,19 @@ def test_power_hours(tmp_path, unit, factor, zone):
     assert "no irradiance for 3 hours" in result.warnings
 
 
-def test_a_level_pvgis_series(tmp_path):
-    light = sunshine(minute=10)
+def level_pvgis(path, light):
     rows = "".join(f"{time:%Y%m%d:%H%M},{value:.1f},9.0,2.0,0\n" for time, value in light.items())
-    (tmp_path / "a.csv").write_text(
+    path.write_text(
         "Latitude (decimal degrees):\t45.0\nLongitude (decimal degrees):\t5.0\nElevation (m):\t1\n"
         "Radiation database:\tPVGIS-SARAH3\n\n\nSlope: 0 deg.\nAzimuth: 0 deg.\n"
         f"time,G(i),T2m,WS10m,Int\n{rows}\nPVGIS (c) European Union\n"
     )
-    weather = sites.plan_pv(HERE, weather=tmp_path / "a.csv").sites[0].weather
+    return path
+
+
+def test_a_level_pvgis_series(tmp_path):
+    light = sunshine(minute=10)
+    weather = sites.plan_pv(HERE, weather=level_pvgis(tmp_path / "a.csv", light)).sites[0].weather
     assert (weather.year, weather.minute) == (2019, 10)
     assert weather.ghi_w_m2 == pytest.approx(light.values, abs=0.06)
 
@@ -188,6 +192,19 @@ def test_weather_is_scaled_to_the_irradiance(tmp_path, town):
     site = plan_pv(HERE, weather=town, irradiance=path).sites[0]
     hours = pd.Series(weather_of(site, 0).ghi_w_m2, index=sunshine().index)
     assert hours.resample("MS").sum().values / 1000 == pytest.approx(months, rel=1e-5)
+
+
+def test_an_annual_temperature_keeps_the_recorded_seasons(town):
+    assert plan_pv(HERE, weather=town, temperature=15).sites[0].air_c == pytest.approx(15)
+
+
+def test_of_yearly_files_of_one_place_the_plans_year_is_taken(tmp_path):
+    paths = [
+        level_pvgis(tmp_path / f"{year}.csv", sunshine(year=year) * scale)
+        for year, scale in ((2018, 0.8), (2019, 1))
+    ]
+    assert plan_pv(HERE, weather=paths[::-1], year=2018).ghi == pytest.approx(0.8 * TOTAL, rel=1e-3)
+    assert sites.plan_pv(HERE, weather=paths).ghi == pytest.approx(TOTAL, rel=1e-3)
 
 
 def test_weather_from_far_to_the_west_keeps_the_sections_noon(town):

@@ -70,6 +70,22 @@ def test_a_fixed_size_is_one_scenario():
     assert "pv.intensity" in result.warnings
 
 
+@pytest.mark.parametrize(
+    ("settings", "key"),
+    [
+        ({"pv": {"capacity_kwp": 100, "tunnel_width_m": 20}}, "pv.tunnel_width_m"),
+        ({"pv": {"model": "noct", "dc_ac_ratio": 2}}, "pv.dc_ac_ratio"),
+        ({"pv": {"station_roof": {"tilt_deg": 20}}}, "pv.station_roof.tilt_deg"),
+        ({"pv": {"train_roof": {"area_m2": 100}}}, "pv.train_roof.area_m2"),
+        ({"unit": "W/m2"}, "solar.unit"),
+        ({"crs": "EPSG:2154"}, "solar.crs"),
+    ],
+)
+def test_a_key_that_has_no_effect_is_named(settings, key):
+    [unused] = [text for text in plan_pv(HERE, **settings).notes.warnings if "Not used" in text]
+    assert unused.endswith(f": {key}.")
+
+
 def test_the_inverter_clips():
     assert plan_pv((-112, 33), pv={"dc_ac_ratio": 2}).hourly.max() == pytest.approx(0.5)
 
