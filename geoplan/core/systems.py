@@ -8,6 +8,7 @@ from geoplan.core.text import plain
 
 # From this voltage up a railway is AC, unless it says otherwise.
 _LOWEST_AC_V = 6000
+_CODES = (1, 2, 4, 5, 6, 7, 8, 9, 10)
 _VOLTAGE = re.compile(r"(\d+(?:[.,]\d+)?)\s*(k|к|千伏|v|в|伏)?")
 _FREQUENCY = re.compile(r"16\s*2[/⁄]3(?:\s*hz)?|\d+(?:[.,]\d+)?\s*(?:hz|гц)")
 _DC = re.compile(r"(?<![a-uw-z])[dc]\.?c\b|(?<![a-z])dc|contin[uú]|gleich|direct|直流|=\s*$")
@@ -46,21 +47,30 @@ def parse_system(text: str) -> System | None:
     """The first system in "25 kV AC", "1500 volts continu" or "15000;25000", if there is one."""
     text = unicodedata.normalize("NFKC", text.replace("⅔", " 2/3")).casefold()
     text = re.split(r";|\s/\s", text)[0]
-    alternating = _AC.search(text) or re.search(r"[1-9][\d.,/⁄]*\s*hz", text)
+    if not (voltages_v := _voltages_v(text)):
+        return None
+    direct = bool(_DC.search(text))
+    alternating = bool(_AC.search(text) or re.search(r"[1-9][\d.,/⁄]*\s*hz", text))
+    # In "3 kV/25 kV AC" the words may be those of the other system.
+    stated = direct != alternating and len(set(voltages_v)) == 1
+    return System(voltages_v[0], direct if stated else voltages_v[0] < _LOWEST_AC_V)
+
+
+def _voltages_v(text: str) -> list[float]:
+    """The numbers that can be a railway's voltage, those with a unit first."""
     figures = re.sub(r"\b2\s*[x×*]\s*(?=\d)", "", _FREQUENCY.sub(" ", text))
     figures = re.sub(r"(?<=\d)[ '’](?=\d00(?!\d))", "", figures)
-    # A number with a unit is the voltage; "3rd rail 750 V" has another before it.
-    for number, unit in sorted(_VOLTAGE.findall(figures), key=lambda found: not found[1]):
+    among_words = not re.fullmatch(r"[\d.,\s~=acd]+", figures)
+    found = []
+    for number, unit in sorted(_VOLTAGE.findall(figures), key=lambda pair: not pair[1]):
         value = float(number.replace(",", "."))
-        if not unit and value < 100 and not re.fullmatch(r"[\d.,\s~=acd]+", figures):
-            continue
-        in_kv = unit in ("k", "к", "千伏") or value < 100
-        volts = round(value * 1000 if in_kv else value)
-        if 400 <= volts <= 60_000:
-            dc = bool(_DC.search(text)) or (not alternating and volts < _LOWEST_AC_V)
+        volts = round(value * 1000 if unit in ("k", "к", "千伏") or value < 100 else value)
+        # With no unit it may be a code, a year, a gauge or the 3 of "3rd rail".
+        doubtful = value in _CODES or (volts % 10 and volts % 25) or (value < 100 and among_words)
+        if 400 <= volts <= 60_000 and (unit or not doubtful):
             # 27.5 kV is the busbar voltage of a 25 kV railway.
-            return System(25_000.0 if volts == 27_500 else float(volts), dc)
-    return None
+            found.append(25_000.0 if volts == 27_500 else float(volts))
+    return found
 
 
 def says_unelectrified(text: str) -> bool:

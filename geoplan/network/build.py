@@ -18,7 +18,7 @@ from geoplan.network.routes import find_routes
 from geoplan.network.sections import find_sections
 from geoplan.network.substations import snap
 from geoplan.network.supply import find_supplies
-from geoplan.network.traits import FIRST_COLUMN, NAME, encode
+from geoplan.network.traits import FIRST_COLUMN, NAME, SYSTEM, UNSTATED, encode
 from geoplan.network.zones import time_zones
 from geoplan.study.network import NetworkSettings
 
@@ -50,6 +50,12 @@ def build(layers: Layers, settings: NetworkSettings, timezone: str | None, notes
     )
     listed = pd.DataFrame({"name": [], "place": []})
     if layers.substations is not None:
+        # With no list, the warning that substations were placed names the system.
+        if not settings.system and traits[:, SYSTEM].max() == UNSTATED:
+            notes.warn(
+                f"The lines state no supply system and were taken as {legend.default.name} "
+                "(network.system, or network.system_column)."
+            )
         listed = snap(layers.substations, routes, supplied, supplies, settings, notes)
     spacing_m = np.array([supply.spacing_m for supply in supplies])
     graph, substation_m, number = find_sections(supplied, spacing_m, listed.place.to_numpy())

@@ -56,7 +56,8 @@ def survey(
         routes.changes([TUNNEL]), underground.cuts, excluded.cuts, overlay.crossings(routes, areas)
     )
     middle_m = fine.middle_m
-    in_tunnel = underground.holds(routes, middle_m) | (routes.traits_at(middle_m)[:, TUNNEL] > 0)
+    in_listed_tunnel = underground.holds(routes, middle_m)
+    in_tunnel = in_listed_tunnel | (routes.traits_at(middle_m)[:, TUNNEL] > 0)
     in_exclusion = excluded.holds(routes, middle_m)
     region, claims = overlay.containing(routes, middle_m, areas)
     names = np.array([*regions["region"], OUTSIDE_REGIONS if len(regions) else ""], dtype=object)
@@ -70,15 +71,15 @@ def survey(
             "region": names[region],
         }
     )
-    for given, flags, what in [
-        (tunnels, in_tunnel, "tunnels"),
-        (exclusions, in_exclusion, "exclusions"),
+    for given, in_given, flags, what in [
+        (tunnels, in_listed_tunnel, in_tunnel, "tunnels"),
+        (exclusions, in_exclusion, in_exclusion, "exclusions"),
     ]:
         if flags.any():
             length_km = stretches.length_km[flags].sum()
             say = notes.warn if length_km > stretches.length_km.sum() / 2 else notes.found
             say(f"{length_km:,.1f} km of route lie in {what}, and get no PV.")
-        elif len(given):
+        if len(given) and not in_given.any():
             notes.warn(f"None of the {what} lies on a route; check network.{what}_crs.")
     outside_km = stretches.length_km[stretches.region == OUTSIDE_REGIONS].sum()
     if outside_km >= 0.05:

@@ -1,9 +1,11 @@
 """The study's railway files, to the network."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
+
+import geopandas as gpd
+import pandas as pd
 
 from geoplan.core.errors import InputError
 from geoplan.core.network import Network
@@ -32,10 +34,13 @@ def build_network(study: Study, notes: Notes) -> Network:
             errors.append(str(error))
             return None
 
-    carried = study.demand.line_columns
-    railway = read(lambda path: files.lines(files.line_features(path), carried), settings.lines)
-    if railway is not None:
-        files = replace(files, near=tuple(railway[0].total_bounds))
+    def read_lines(path: Path) -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
+        nonlocal files
+        features = files.line_features(path)
+        files = files.around(features)
+        return files.lines(features, study.demand.line_columns)
+
+    railway = read(read_lines, settings.lines)
     substations = read(files.substations, settings.substations)
     tunnels = read(files.tunnels, settings.tunnels) or []
     exclusions = [s for path in settings.exclusions for s in read(files.exclusions, path) or []]

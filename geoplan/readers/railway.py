@@ -10,9 +10,10 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from geoplan.core.errors import InputError
-from geoplan.core.geodesy import WGS84
+from geoplan.core.geodesy import WGS84, length_km
 from geoplan.core.notes import Notes
 from geoplan.core.systems import parse_system, says_unelectrified
 from geoplan.core.text import counted, first_few, plain
@@ -26,17 +27,29 @@ _NAMES = ("name", "nom", "nombre", "nome", "naam", "nazwa", "bezeichnung", "名�
 _LINE_NAMES = ("line name", "lib ligne", "line", "route name", "线路", *_NAMES, "ref", "code ligne")
 _SUBSTATION_NAMES = ("substation name", *_NAMES, "libelle", "ref", "substation", "变电所", "id")
 _REGION_NAMES = ("region name", *_NAMES, "name 1", "nuts name", "shape name", "region", "province")
+_SYSTEM_NAMES = ("system", "voltage", "electrification")
 _URBAN_SYSTEM = "750 V DC"
+_MARGIN_DEG = 0.01
 
 
 @dataclass(frozen=True)
 class RailwayFiles:
-    """Reads each file in WGS 84. `near` is the bounds of the lines, once they are known."""
+    """Reads each file in WGS 84.
+
+    Once the lines are known, `near` is their bounds and `kinds` their OpenStreetMap railway tags.
+    """
 
     settings: NetworkSettings
     tables: TableSettings
     notes: Notes
     near: tuple[float, float, float, float] | None = None
+    kinds: frozenset[str] = frozenset()
+
+    def around(self, lines: Features) -> "RailwayFiles":
+        """The reader of the files that go with these lines."""
+        return replace(
+            self, near=tuple(shapely.total_bounds(lines.geometry)), kinds=tags.kinds(lines)
+        )
 
     def line_features(self, path: Path) -> Features:
         """The lines that are to be planned, from a vector file or a GTFS feed."""
@@ -68,13 +81,10 @@ class RailwayFiles:
         name = name or self._likely_names(features, "name_column", "^line|name", 0.25)
         system = self._systems(features)
         unelectrified = system.map(says_unelectrified).astype(bool) | tags.unelectrified(features)
-        urban = (system == "") & ~unelectrified & tags.urban(features)
-        if urban.any() and not self.settings.system:
-            self.notes.warn(
-                f"{features.name}: metro and tram lines that state no supply system were taken as "
-                f"{_URBAN_SYSTEM} (network.system)."
+        if not self.settings.system:
+            system = self._with_urban(
+                system, tags.urban(features).mask(unelectrified, ""), features
             )
-            system = system.mask(urban, _URBAN_SYSTEM)
         columns = {
             "name": features.text(name),
             "system": system,
@@ -87,6 +97,24 @@ class RailwayFiles:
         }
         return _frame(columns, features), pd.DataFrame(numbers, index=range(len(features)))
 
+    def _with_urban(self, written: pd.Series, kind: pd.Series, features: Features) -> pd.Series:
+        """The systems, where a metro or tram line that states none has the commonest of its kind.
+
+        Any other would keep it apart from the track beside it, and count the route twice.
+        """
+        for each in sorted(set(kind[written == ""]) - {""}):
+            own = kind == each
+            names = {text: s.name for text in written[own].unique() if (s := parse_system(text))}
+            lengths_km = pd.Series(length_km(features.geometry[own]), index=written.index[own])
+            by_system = lengths_km.groupby(written[own].map(names)).sum().round(1)
+            usual = str(by_system.idxmax()) if names else _URBAN_SYSTEM
+            self.notes.warn(
+                f"{features.name}: {each.replace('_', ' ')} lines that state no supply system were "
+                f"taken as {usual} (network.system)."
+            )
+            written = written.mask(own & (written == ""), usual)
+        return written
+
     def substations(self, path: Path) -> gpd.GeoDataFrame:
         source = self._source(path, "substations", (Kind.POINT, Kind.POLYGON), "power")
         features = read_vectors(
@@ -98,12 +126,18 @@ class RailwayFiles:
 
     def tunnels(self, path: Path) -> list[Any]:
         source = self._source(path, "tunnels", (Kind.LINE, Kind.POLYGON), "railway")
-        features = read_vectors(source, self.notes, partial(tags.tunnels, notes=self.notes))
-        return list(features.geometry)
+        select = partial(tags.tunnels, planned=self.kinds, notes=self.notes)
+        return list(read_vectors(source, self.notes, select).geometry)
 
     def exclusions(self, path: Path) -> list[Any]:
         source = self._source(path, "exclusions", (Kind.LINE, Kind.POLYGON))
-        return list(read_vectors(source, self.notes).geometry)
+        shapes = read_vectors(source, self.notes).geometry
+        # Later on, a file that takes nothing would hide among the others.
+        if self.near and len(self.settings.exclusions) > 1:
+            around = shapely.box(*np.add(self.near, np.multiply(_MARGIN_DEG, [-1, -1, 1, 1])))
+            if not shapely.intersects(around, shapes).any():
+                self.notes.warn(f"{path.name} lies away from the lines, and excludes nothing.")
+        return list(shapes)
 
     def regions(self, path: Path) -> gpd.GeoDataFrame:
         """One row for each name."""
@@ -176,9 +210,9 @@ class RailwayFiles:
     def _systems(self, features: Features) -> pd.Series:
         """Each line's supply system as it is written."""
         given = self.settings.system_column
-        column = features.find("system", "voltage", "electrification")
-        if given:
-            column = features.require(given, "network.system_column")
+        column = (
+            features.require(given, "network.system_column") if given else _system_column(features)
+        )
         written = features.text(column)
         if column and plain(column) == "voltage":
             written = tags.with_frequency(written, features)
@@ -200,6 +234,14 @@ class RailwayFiles:
         elif values:
             self.notes.found(f"{features.name}: supply systems are from the column {column}.")
         return written
+
+
+def _system_column(features: Features) -> str | None:
+    """The first of the usual columns that holds a system; else the first that is meant to."""
+    for column in filter(None, map(features.find, (*_SYSTEM_NAMES, "electrified"))):
+        if any(map(parse_system, features.text(column).unique())):
+            return column
+    return features.find(*_SYSTEM_NAMES)
 
 
 def _frame(columns: dict[str, Any], features: Features) -> gpd.GeoDataFrame:

@@ -68,7 +68,11 @@ def traction_substations(features: Features, notes: Notes) -> Features:
     notes.credit(_CREDIT)
     kept = (power == "substation") & _tag(features, "substation").str.contains("traction")
     if not kept.any():
-        kept = power == "substation"
+        if not (kept := power == "substation").any():
+            raise InputError(
+                f"{features.name} has nothing tagged power=substation."
+                "\nGive another file, or leave out network.substations to have them placed."
+            )
         notes.warn(
             f"{features.name} tags none as substation=traction, so every substation was taken."
         )
@@ -80,13 +84,30 @@ def traction_substations(features: Features, notes: Notes) -> Features:
     return features.take(kept.to_numpy())
 
 
-def tunnels(features: Features, notes: Notes) -> Features:
-    """Of a file of whole railways, the ways that are in tunnel."""
-    if _railway(features) is None or not features.find("tunnel"):
+def kinds(features: Features) -> frozenset[str]:
+    """The kinds of railway, such as "rail" and "subway"; none if the features are not tagged."""
+    railway = _railway(features)
+    return frozenset(() if railway is None else railway)
+
+
+def tunnels(features: Features, planned: frozenset[str], notes: Notes) -> Features:
+    """Of a file of whole railways, the ways in tunnel that are of the `planned` kinds, if known."""
+    if (railway := _railway(features)) is None or not features.find("tunnel"):
         return features
     kept = in_tunnel(features, notes)
+    if planned:
+        # A metro often runs under a main line.
+        kept &= railway.isin([*planned, ""])
+    if not kept.any():
+        raise InputError(
+            f"{features.name} has no tunnel of the kind of railway that is planned."
+            "\nGive another file, or leave out network.tunnels."
+        )
     if not kept.all():
-        notes.warn(f"{features.name}: left out {counted(int((~kept).sum()), 'way')} not in tunnel.")
+        notes.warn(
+            f"{features.name}: left out {counted(int((~kept).sum()), 'way')} not in tunnel, or "
+            "of another kind of railway."
+        )
     return features.take(kept.to_numpy())
 
 
@@ -102,8 +123,9 @@ def in_tunnel(features: Features, notes: Notes) -> pd.Series:
 
 
 def urban(features: Features) -> pd.Series:
-    """Metro and tram lines, by their tag or by a timetable's `mode`."""
-    return _tag(features, "railway", "fclass", "mode").isin([*_URBAN, "metro"])
+    """The kind of each metro or tram line, by its tag or a timetable's `mode`; else empty."""
+    kind = _tag(features, "railway", "fclass", "mode")
+    return kind.where(kind.isin([*_URBAN, "metro"]), "")
 
 
 def unelectrified(features: Features) -> pd.Series:

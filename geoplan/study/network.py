@@ -52,8 +52,8 @@ class NetworkSettings(Settings):
     system: Annotated[Name, AfterValidator(_system_name)] | None = setting(
         None,
         "The supply system of lines that state none, or are not electrified. By default "
-        '"25 kV AC"; but "750 V DC" for metro and tram lines, and the commonest system of the '
-        "other lines if that is AC.",
+        '"25 kV AC", or the commonest system of the other lines if that is AC. Metro and tram '
+        'lines get the commonest of their kind, else "750 V DC".',
     )
     system_column: Name | None = setting(
         None, "The column of supply systems. By default `system` or `voltage`, if there is one."

@@ -18,6 +18,9 @@ WRITTEN = {
         "25 кВ",
         "交流25千伏",
         "50 Hz 25 kV",
+        "25kV AC/750V DC",
+        "AC 25 kV + DC 3 kV",
+        "25 kV 50 Hz, direct feeding",
     ],
     "15 kV AC": [
         "15000",
@@ -29,7 +32,7 @@ WRITTEN = {
         "voltage=15000",
         "15.000 V",
     ],
-    "3 kV DC": ["3 kV", "3000 V=", "3 kV CC", "DC 3kV"],
+    "3 kV DC": ["3 kV", "3000 V=", "3 kV CC", "DC 3kV", "3", "3kV/25kV AC"],
     "1.5 kV DC": ["1500 volts continu", "1,5 kV", "1.5kV DC", "1,500 V", "DC1500V", "1 500 V CC"],
     "750 V DC": ["750", "750 Volts continu", "3rd rail 750 V", "0.75 kV", "750VDC"],
     "800 V DC": ["800 volts continu par 3ème rail"],
@@ -43,7 +46,9 @@ def test_systems_as_people_write_them(name, text):
     assert not says_unelectrified(text)
 
 
-@pytest.mark.parametrize("text", ["", "yes", "contact_line", "Line 3", "50 Hz", "400 kV", "BART"])
+@pytest.mark.parametrize(
+    "text", ["", "yes", "contact_line", "Line 3", "50 Hz", "400 kV", "BART", "1", "2", "since 1987"]
+)
 def test_other_words_are_no_system(text):
     assert parse_system(text) is None and not says_unelectrified(text)
 

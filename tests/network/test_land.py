@@ -43,6 +43,13 @@ def test_losing_most_of_the_route_is_a_warning():
     assert warned(notes, "100.0 km of route lie in exclusions")
 
 
+def test_tunnels_that_miss_are_reported_though_the_lines_have_their_own():
+    notes = Notes()
+    lines = frame([line((0, 0), (9, 0)), line((9, 0), (10, 0))], tunnel=[False, True])
+    network_of(lines, notes, tunnels=[line((2, 5), (3, 5))])
+    assert warned(notes, "None of the tunnels lies on a route")
+
+
 def test_a_layer_that_misses_the_route_is_reported():
     notes = Notes()
     assert network_of(ROUTE, notes, exclusions=[box(10, 5, 20, 6)]).excluded.empty

@@ -129,6 +129,13 @@ def test_unelectrified_route_is_planned_and_marked(stated, given, planned):
     )
 
 
+@pytest.mark.parametrize("system", [None, "25 kV"])
+def test_a_system_that_nobody_stated_is_a_warning(system):
+    notes = Notes()
+    network_of([line((0, 0), (30, 0))], notes, {"system": system}, substations=substations((5, 0)))
+    assert warned(notes, "taken as 25 kV AC (network.system") == (system is None)
+
+
 def test_substations_far_from_any_line_are_named():
     notes = Notes()
     network = network_of([line((0, 0), (30, 0))], notes, substations=substations((5, 0), (5, 9)))

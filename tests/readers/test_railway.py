@@ -1,6 +1,7 @@
 """The files of the `network` table, through to sections."""
 
 import json
+from itertools import pairwise
 from xml.sax.saxutils import quoteattr
 
 import pytest
@@ -60,6 +61,45 @@ def osm_xml():
     return f'<?xml version="1.0"?><osm version="0.6">{"".join(nodes + ways)}</osm>'
 
 
+def osm_pbf():
+    """The protocol buffers of the format's fileformat.proto and osmformat.proto."""
+
+    def varints(*numbers):
+        groups = [[n >> at & 127 for at in range(0, n.bit_length() or 1, 7)] for n in numbers]
+        return bytes(b | 128 * (at < len(g)) for g in groups for at, b in enumerate(g, 1))
+
+    def deltas(numbers):
+        steps = [b - a for a, b in pairwise([0, *numbers])]
+        return varints(*(2 * abs(step) - (step < 0) for step in steps))
+
+    def field(number, value):
+        if isinstance(value, int):
+            return varints(number << 3, value)
+        return varints(number << 3 | 2, len(value)) + value
+
+    def blob(kind, content):
+        data = field(1, content)
+        header = field(1, kind) + field(3, len(data))
+        return len(header).to_bytes(4, "big") + header + data
+
+    words = ["", *sorted({word for tags, _ in WAYS for pair in tags.items() for word in pair})]
+    table = field(1, b"".join(field(1, word.encode()) for word in words))
+    east, north = (deltas(round(1e7 * point[axis]) for point in NODES) for axis in (0, 1))
+    nodes = field(2, field(1, deltas(NODES.values())) + field(8, north) + field(9, east))
+    ways = b"".join(
+        field(
+            3,
+            field(1, n)
+            + field(2, varints(*map(words.index, tags)))
+            + field(3, varints(*map(words.index, tags.values())))
+            + field(8, deltas(map(NODES.get, way))),
+        )
+        for n, (tags, way) in enumerate(WAYS, 1)
+    )
+    blocks = (blob(b"OSMData", table + field(2, group)) for group in (nodes, ways))
+    return blob(b"OSMHeader", field(4, b"OsmSchema-V0.6")) + b"".join(blocks)
+
+
 def converted():
     """As ogr2ogr writes an extract."""
     packed = [",".join(f'"{k}"=>"{v}"' for k, v in tags.items()) for tags, _ in WAYS]
@@ -77,10 +117,11 @@ def planned(notes=None, demand=None, **keys):
         overpass(False),
         overpass(True),
         osm_xml(),
+        osm_pbf(),
         converted().to_json(),
         converted().to_csv(index=False),
     ],
-    ids=["Overpass", "Overpass with geometry", "XML", "GeoJSON", "CSV"],
+    ids=["Overpass", "Overpass with geometry", "XML", "pbf", "GeoJSON", "CSV"],
 )
 def test_openstreetmap_gives_running_lines_with_their_tags(tmp_path, content):
     path, notes = written(tmp_path, "extract", content), Notes()
@@ -98,6 +139,53 @@ def test_a_condition_on_the_tag_chooses_trams(tmp_path):
     path = written(tmp_path, "a.osm", osm_xml())
     sections = planned(lines=path, where="railway = 'tram'").sections
     assert sections[["line", "system"]].values.tolist() == [["1", "750 V DC"]]
+
+
+def saved(folder, shapes, name="a.json", **columns):
+    return written(folder, name, frame(shapes, **columns).to_json())
+
+
+def test_an_untagged_tram_track_has_the_system_of_the_other_trams(tmp_path):
+    tracks = [line((0, north), (3, north)) for north in (0, 0.006)]
+    path = saved(tmp_path, tracks, railway=["tram"] * 2, voltage=["600", None])
+    sections = planned(lines=path).sections
+    assert sections.length_km.sum() == approx(3, abs=0.01) and set(sections.system) == {"600 V DC"}
+
+
+@pytest.mark.parametrize(("condition", "usable_km"), [(None, 9), ("railway = 'subway'", 0)])
+def test_a_metro_under_a_main_line_is_no_tunnel_of_it(tmp_path, condition, usable_km):
+    ways = [line((0, 0), (9, 0)), line((9, 0), (10, 0)), line((2, 0.02), (6, 0.02))]
+    path = saved(tmp_path, ways, railway=["rail", "rail", "subway"], tunnel=[None, "yes", "yes"])
+    sections = planned(lines=path, tunnels=path, where=condition).sections
+    assert sections.usable_km.sum() == approx(usable_km, abs=0.01)
+
+
+def test_an_extract_with_no_tunnels_or_substations_says_so(tmp_path):
+    ways = [line((0, north), (9, north)) for north in range(3)]
+    tags = {"railway": ["rail", "subway", ""], "tunnel": ["", "yes", ""], "power": ["", "", "line"]}
+    path = saved(tmp_path, ways, **tags)
+    with pytest.raises(InputError, match=r"(?s)nothing tagged power=substation.*has no tunnel"):
+        planned(lines=path, substations=path, tunnels=path)
+
+
+def test_one_of_several_exclusion_files_lies_elsewhere(tmp_path):
+    areas = {"near.json": box(1, -1, 2, 1), "far.json": box(1, 500, 2, 501)}
+    files, notes = [saved(tmp_path, [area], name) for name, area in areas.items()], Notes()
+    planned(notes, lines=saved(tmp_path, [line((0, 0), (9, 0))]), exclusions=files)
+    assert warned(notes, "far.json lies away from the lines") and not warned(notes, "near.json")
+
+
+def test_the_system_is_from_the_column_that_has_systems(tmp_path):
+    path = saved(tmp_path, [line((0, 0), (9, 0))], system=["Metrolink"], electrified=["750 V"])
+    assert list(planned(lines=path).sections.system.unique()) == ["750 V DC"]
+
+
+def test_a_way_that_overpass_clipped_is_not_drawn_across_the_gap(tmp_path):
+    nodes = [f'<nd ref="{n}" lat="50" lon="10.{n}"/>' for n in range(5)]
+    nodes[2] = '<nd ref="2"/>'
+    text = f'<osm><way id="1">{"".join(nodes)}<tag k="railway" v="rail"/></way></osm>'
+    sections = planned(lines=written(tmp_path, "a.osm", text)).sections
+    assert sections.length_km.sum() == approx(2 * EAST_KM, abs=0.002)
 
 
 def test_ways_are_not_drawn_across_missing_nodes(tmp_path):
@@ -125,7 +213,7 @@ def test_extracts_that_cannot_be_planned(tmp_path, extract, cause):
 
 def chosen(folder, condition):
     rows = "name;status;max speed;code;wkt\n" + "".join(
-        f"{row};LINESTRING (5 43, 6 44)\n" for row in ("A;open;80,5;001", "B;Open;160;010", "C;;;1")
+        f"{row};LINESTRING (5 43, 6 44)\n" for row in ("A;open;80,5;001", "B;Open;160;010", "É;;;1")
     )
     files = RailwayFiles(NetworkSettings(where=condition), TableSettings(), Notes())
     return "".join(files.line_features(written(folder, "a.csv", rows)).text("name"))
@@ -135,11 +223,12 @@ def chosen(folder, condition):
     ("condition", "names"),
     [
         ("status = 'open'", "AB"),
-        ("STATUS IS NULL OR name == 'A'", "AC"),
+        ("STATUS IS NULL OR name == 'A'", "AÉ"),
+        ("name != 'é'", "AB"),
         ('"max speed" > 100', "B"),
         ("max_speed BETWEEN 80 AND 81", "A"),
         ("code = '001'", "A"),
-        ("name NOT IN ('A', 'status') AND lower(code) LIKE '%1%'", "BC"),
+        ("name NOT IN ('A', 'status') AND lower(code) LIKE '%1%'", "BÉ"),
     ],
 )
 def test_where(tmp_path, condition, names):

@@ -93,7 +93,7 @@ def _columns(table: Table, x: str, y: str, source: Source, notes: Notes) -> Floa
     points = np.column_stack([_values(table, x), _values(table, y)])
     if np.isnan(points).any(axis=1).all():
         return None
-    named = any(east in plain(x) for east, _ in _DEGREES)
+    named = any(east in plain(x) for east, _ in (*_DEGREES, *_GRID) if east != "x")
     # Surveyors in some countries call the northing x.
     if not named and source.coordinate_order == "lat-lon":
         notes.found(f"{source.name}: {y} is taken as east and {x} as north.")

@@ -20,7 +20,8 @@ from geoplan.readers.vectors.source import Raw, Source
 # In PROJ strings, WKT and JSON. Web Mercator often has the grid "@null", which is no file.
 _NAMES_A_FILE = re.compile(
     r"(?:\binit|grids|\bfile|\bmodel)\s*=(?!\s*@null(?![\w,./\\]))|PARAMETERFILE|PROJ4_GRIDS"
-    r'|proj\s*=\s*pipeline|"value"\s*:\s*"|"(?:proj|init)"\s*:|\\u00[2-7]',
+    r'|proj\s*=\s*pipeline|"value"\s*:\s*"|"(?:proj|init)"\s*:|\\u00[2-7]'
+    r"|GEOID_?MODEL\W*(?:name\W*)?PROJ\b",
     re.IGNORECASE,
 )
 # How far outside its system's area of use a layer may lie without a warning.

@@ -8,6 +8,7 @@ import re
 import shutil
 import tempfile
 import zipfile
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -98,6 +99,10 @@ def _zipped(archive: zipfile.ZipFile, source: Source, scratch: Path, notes: Note
             f"{source.name} holds no file of {source.wanted}: it has {first_few(names) or 'none'}."
             f"\nPack a {_READ} file."
         )
+    if len(data) > 1:
+        # The study's layer then names a file, and not a folder or a sheet in one.
+        source = replace(source, layer=None)
+    stems = Counter(PurePosixPath(name).with_suffix("") for name in data)
     found = []
     for name in data:
         folder, member = Path(tempfile.mkdtemp(dir=scratch)), PurePosixPath(name)
@@ -108,7 +113,7 @@ def _zipped(archive: zipfile.ZipFile, source: Source, scratch: Path, notes: Note
                     with archive.open(other) as packed, (folder / f"a{suffix}").open("wb") as file:
                         shutil.copyfileobj(packed, file)
         inside = _layers(folder / f"a{parts[0]}", source, scratch, notes)
-        stem = str(member.with_suffix(""))
+        stem = name if stems[member.with_suffix("")] > 1 else str(member.with_suffix(""))
         if len(data) == 1 and member.suffix.lower() != ".shp":
             return inside
         found += [

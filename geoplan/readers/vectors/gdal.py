@@ -12,10 +12,9 @@ import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -26,7 +25,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from geoplan.core.errors import InputError
 from geoplan.core.geodesy import WGS84
 from geoplan.core.notes import Notes
-from geoplan.core.text import decode, read_bytes
+from geoplan.core.text import counted, decode, read_bytes
 from geoplan.readers.vectors.crs import refuse_files
 from geoplan.readers.vectors.osm import AREA_KEYS
 from geoplan.readers.vectors.source import Kind, Layer, Raw, Source
@@ -37,7 +36,7 @@ _OSM_LAYERS = {Kind.POINT: "points", Kind.LINE: "lines", Kind.POLYGON: "multipol
 _MAX_HEADER_BYTES = 10**6
 _INDIRECT = re.compile(
     r"\bvirtual\b.*\busing\b"
-    r"|\bview\b.*\b(?:ogr_|gdal_|load_ext|blob\w*file|xb_|import|export)\w*\W*\(",
+    r"|\bview\b.*\b(?:ogr_|gdal_|load_ext|blob\w*file|xb_|import|export)\w*\W*(?:\(|/\*|--)",
     re.IGNORECASE | re.DOTALL,
 )
 _INDEX = re.compile(
@@ -76,7 +75,15 @@ def flatgeobuf(path: Path, source: Source, scratch: Path) -> list[Layer]:
             raise InputError(f"{source.name} is damaged.\nDownload or save it again.")
         refuse_files(file.read(header_bytes).decode("latin-1"), source.name)
     shown = _shown(scratch, {".fgb": path})
-    return [replace(layer, name="") for layer in _layers(shown, source)]
+
+    def read() -> Raw:
+        raw = _read(shown, source)
+        with _plain_errors(source):
+            if len(raw.geometry) < pyogrio.read_info(shown)["features"]:
+                raise InputError(f"{source.name} is cut short.\nDownload it again.")
+        return raw
+
+    return [Layer("", layer.kind, read) for layer in _layers(shown, source)]
 
 
 def shapefile(path: Path, source: Source, scratch: Path, notes: Notes) -> list[Layer]:
@@ -90,10 +97,7 @@ def shapefile(path: Path, source: Source, scratch: Path, notes: Notes) -> list[L
             f"{source.name}: the Shapefile's .shx file is missing."
             "\nKeep its .shp, .shx, .dbf and .prj files together, or give them as one zip."
         )
-    with path.open("rb") as file:
-        # The header gives the length in 16-bit words. GDAL would read what there is.
-        if 2 * int.from_bytes(file.read(28)[24:], "big") > path.stat().st_size:
-            raise InputError(f"{source.name}: the .shp file is cut short.\nDownload it again.")
+    _check_whole(parts, source)
     shown = _shown(scratch, {key: parts[key] for key in SHAPEFILE_PARTS[:3] if key in parts})
 
     def stated(suffix: str) -> str:
@@ -109,6 +113,24 @@ def shapefile(path: Path, source: Source, scratch: Path, notes: Notes) -> list[L
         return Raw(attributes, raw.geometry, stated(".prj") or None)
 
     return [Layer("", layer.kind, read) for layer in _layers(shown, source)]
+
+
+def _check_whole(parts: dict[str, Path], source: Source) -> None:
+    """GDAL would read what there is of a Shapefile, and no more shapes than the table has rows."""
+
+    def header(suffix: str, at: int, order: Literal["big", "little"]) -> int:
+        with parts[suffix].open("rb") as file:
+            return int.from_bytes(file.read(at + 4)[at:], order)
+
+    # Lengths are in 16-bit words. The index has 50 of them, and then 4 for each shape.
+    if 2 * header(".shp", 24, "big") > parts[".shp"].stat().st_size:
+        raise InputError(f"{source.name}: the .shp file is cut short.\nDownload it again.")
+    shapes = (header(".shx", 24, "big") - 50) // 4
+    if ".dbf" in parts and (rows := header(".dbf", 4, "little")) < shapes:
+        raise InputError(
+            f"{source.name} has {counted(shapes, 'shape')}, but its .dbf file has "
+            f"{counted(rows, 'row')}.\nDownload or save all its files again."
+        )
 
 
 def _code_page(stated: str) -> str | None:

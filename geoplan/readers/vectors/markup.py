@@ -70,11 +70,12 @@ def _osm_elements(events: Events, source: Source) -> Iterator[dict[str, Any]]:
 
 def _osm_element(element: Element) -> dict[str, Any]:
     nodes = element.findall("nd")
+    placed = [node.attrib if "lat" in node.attrib else None for node in nodes]
     return {
         **element.attrib,
         "tags": {tag.get("k", ""): tag.get("v") for tag in element.findall("tag")},
         "nodes": [node.get("ref") for node in nodes],
-        "geometry": [node.attrib for node in nodes if "lat" in node.attrib],
+        "geometry": placed if any(placed) else [],
         "members": [_osm_element(member) for member in element.findall("member")],
     }
 
@@ -82,7 +83,7 @@ def _osm_element(element: Element) -> dict[str, Any]:
 def _kml(events: Events, source: Source, notes: Notes) -> Raw:
     """Every placemark, with its folder's name under `folder`."""
     folders: list[Element] = []
-    rows, shapes, links = [], [], 0
+    rows, shapes, within, links = [], [], [], 0
     for event, element in events:
         if element.tag == "Folder":
             folders = [*folders, element] if event == "start" else folders[:-1]
@@ -90,7 +91,8 @@ def _kml(events: Events, source: Source, notes: Notes) -> Raw:
             links += 1
         elif event == "end" and element.tag == "Placemark":
             row = {"name": element.findtext("name")}
-            row["folder"] = folders[-1].findtext("name") if folders else None
+            within.append([folder.findtext("name") for folder in folders])
+            row["folder"] = within[-1][-1] if folders else None
             row |= {d.get("name", ""): d.findtext("value") for d in element.iter("Data")}
             row |= {d.get("name", ""): d.text for d in element.iter("SimpleData")}
             rows.append(row)
@@ -104,9 +106,9 @@ def _kml(events: Events, source: Source, notes: Notes) -> Raw:
         )
     if links:
         notes.warn(f"{source.name}: did not follow {counted(links, 'link')} to other files.")
-    chosen = [at for at, row in enumerate(rows) if source.layer in (None, row.get("folder"))]
+    chosen = [at for at, around in enumerate(within) if source.layer in (None, *around)]
     if rows and not chosen:
-        names = list(dict.fromkeys(row["folder"] for row in rows if row.get("folder")))
+        names = list(dict.fromkeys(name for around in within for name in around if name))
         raise InputError(
             f"{source.name} has no folder {source.layer!r}; it has "
             f"{first_few(names, 20) or 'none'}.\nCorrect {source.layer_key}."

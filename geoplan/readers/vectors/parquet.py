@@ -34,6 +34,11 @@ def read(path: Path, source: Source, notes: Notes) -> Raw:
         attributes = table.drop_columns(column).to_pandas(ignore_metadata=True)
     except InputError:
         raise
+    except NotImplementedError:
+        raise InputError(
+            f"{source.name} has curves, or another kind of data that is not read."
+            "\nSave it as GeoPackage."
+        ) from None
     except (pyarrow.ArrowException, OSError, ValueError, KeyError, TypeError, AttributeError):
         raise InputError(
             f"{source.name} is damaged, or is Parquet with no geometry column."
@@ -42,7 +47,9 @@ def read(path: Path, source: Source, notes: Notes) -> Raw:
     crs = stated.get("crs")
     # No entry means WGS 84, and a null one that the system is not known.
     usual_crs = WGS84 if stated and "crs" not in stated else None
-    return Raw(attributes, geometry, json.dumps(crs) if isinstance(crs, dict) else crs, usual_crs)
+    return Raw(
+        attributes, geometry, crs if isinstance(crs, str | None) else json.dumps(crs), usual_crs
+    )
 
 
 def _check_size(metadata: Any, source: Source) -> None:

@@ -60,7 +60,10 @@ def _choose(layers: list[Layer], source: Source) -> Layer:
             f"{source.name} has no {source.wanted} in its layers ({names or 'it has none'})."
             f"\nGive a file of {source.what}."
         )
-    named = [layer for layer in fitting if plain(source.what).rstrip("s") in plain(layer.name)]
+    # "power_lines" is not named for railway lines, but "lines" is.
+    named = [layer for layer in fitting if plain(source.what).rstrip("s") in plain(layer.name)] or [
+        layer for layer in fitting if plain(layer.name) == source.what.split()[-1]
+    ]
     if len(fitting) > 1 and len(named) != 1:
         mend = f"Name it in {source.layer_key}" if source.layer_key else "Save it as its own file"
         raise InputError(

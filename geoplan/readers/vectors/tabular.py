@@ -111,11 +111,15 @@ def _joined(table: Table, points: FloatArray, source: Source, notes: Notes) -> R
     group = np.zeros(len(points), dtype=np.int64)
     if line:
         group = pd.factorize(table.cells[line].replace("", None).ffill())[0]
-    rows = np.lexsort((table.numbers(order) if order else np.arange(len(points)), group))
-    known = np.isfinite(points[rows]).all(axis=1)
+    rank = table.numbers(order) if order else np.full(len(points), np.nan)
+    if np.isnan(rank).all():
+        order, rank = None, np.arange(len(points), dtype=np.float64)
+    rows = np.lexsort((rank, group))
+    known = np.isfinite(points[rows]).all(axis=1) & np.isfinite(rank[rows])
     if not known.all():
         notes.warn(
-            f"{source.name}: left out {counted(int((~known).sum()), 'row')} with no position."
+            f"{source.name}: left out {counted(int((~known).sum()), 'row')} with no position"
+            + (f" or no {order}." if order else ".")
         )
     rows = rows[known]
     steps = np.column_stack([rows[:-1], rows[1:]])[np.diff(group[rows]) == 0]

@@ -67,6 +67,11 @@ def _values(features: Features, column: str) -> tuple[str, list[Any]]:
     return "NUMERIC", [{"True": 1, "False": 0, "": None}.get(cell, cell) for cell in text]
 
 
+def _compare(one: str, other: str) -> int:
+    one, other = one.casefold(), other.casefold()
+    return (one > other) - (one < other)
+
+
 def _run(sql: str, count: int, columns: dict[str, tuple[str, list[Any]]]) -> list[int]:
     selects = 0
 
@@ -82,6 +87,8 @@ def _run(sql: str, count: int, columns: dict[str, tuple[str, list[Any]]]) -> lis
 
     declared = "".join(f", {name} {kind} COLLATE NOCASE" for name, (kind, _) in columns.items())
     with closing(sqlite3.connect(":memory:")) as database:
+        # SQLite's own ignores the case of A to Z alone.
+        database.create_collation("NOCASE", _compare)
         database.execute(f"CREATE TABLE features (row_0{declared})")
         database.executemany(
             f"INSERT INTO features VALUES (?{', ?' * len(columns)})",

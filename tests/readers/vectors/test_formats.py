@@ -1,5 +1,6 @@
 import json
 
+import pyarrow.parquet
 import pytest
 import shapely
 from hypothesis import given
@@ -67,6 +68,55 @@ def test_a_shapefile_that_was_cut_short(tmp_path):
     path.write_bytes(path.read_bytes()[:-20])
     with pytest.raises(InputError, match="cut short"):
         read(path)
+
+
+def test_a_shapefile_whose_table_lacks_rows(tmp_path):
+    """GDAL would read only as many shapes as there are rows."""
+    path = saved(tmp_path, ".shp")
+    LINES.head(1).to_file(tmp_path / "old.shp")
+    for table in ((tmp_path / "old.dbf").read_bytes(), b""):
+        path.with_suffix(".dbf").write_bytes(table)
+        with pytest.raises(InputError, match=r"2 shapes, but its \.dbf file has [01] row"):
+            read(path)
+
+
+def test_a_flatgeobuf_that_was_cut_between_features(tmp_path):
+    data = saved(tmp_path, ".fgb", SPATIAL_INDEX="NO").read_bytes()
+    header_end = 12 + int.from_bytes(data[8:12], "little")
+    first_end = header_end + 4 + int.from_bytes(data[header_end : header_end + 4], "little")
+    with pytest.raises(InputError, match="cut short"):
+        read(written(tmp_path, "cut.fgb", data[:first_end]))
+
+
+def test_geoparquet_with_a_curve_or_a_bare_code(tmp_path):
+    def stored(wkb, crs):
+        geo = json.dumps({"columns": {"geometry": {"crs": crs}}})
+        table = pyarrow.table({"geometry": [wkb]}, metadata={"geo": geo})
+        pyarrow.parquet.write_table(table, tmp_path / "a.parquet")
+        return tmp_path / "a.parquet"
+
+    with pytest.raises(InputError, match="not a known one"):
+        read(stored(LINES.geometry[0].wkb, 4326))
+    with pytest.raises(InputError, match="has curves"):
+        read(stored(b"\1\x08" + LINES.geometry[0].wkb[2:], "EPSG:4326"))
+
+
+def kml_line(name):
+    line = "<LineString><coordinates>5,43 6,44</coordinates></LineString>"
+    return f"<Placemark><name>{name}</name>{line}</Placemark>"
+
+
+def test_a_kml_folder_includes_the_folders_in_it(tmp_path):
+    inner = f"<Folder><name>Branches</name>{kml_line('B')}</Folder>"
+    text = f"<kml><Folder><name>Open</name>{kml_line('A')}{inner}</Folder>{kml_line('C')}</kml>"
+    assert list(read(written(tmp_path, "a.kml", text), layer="Open").text("name")) == ["A", "B"]
+
+
+def test_any_file_in_a_zip_can_be_chosen(tmp_path):
+    files = [written(tmp_path, f"{name}.kml", f"<kml>{kml_line(name)}</kml>") for name in "ab"]
+    path = zipped(tmp_path / "all.zip", [*files, written(tmp_path, "a.geojson", LINES.to_json())])
+    assert list(read(path, layer="b").text("name")) == ["b"]
+    assert_the_lines(read(path, layer="a.geojson"))
 
 
 def test_kml_and_kmz(tmp_path):
@@ -158,6 +208,8 @@ def test_the_layer_is_chosen_by_kind_by_name_or_by_the_study(tmp_path):
     assert len(read(path, layer="Track")) == 2 and len(read(path, what="tunnels")) == 1
     with pytest.raises(InputError, match="no one layer 'rails'; it has stations, track, tunnels"):
         read(path, layer="rails")
+    LINES.to_file(path, layer="lines")
+    assert_the_lines(read(path))
 
 
 def test_a_zip_of_several_shapefiles(tmp_path):

@@ -51,6 +51,7 @@ def test_a_crs_name_that_is_an_address(tmp_path, address):
         '{{"proj": "longlat", "nadgrids": "{}"}}',
         '{{"\\u0069nit": "{}:1"}}',
         'GEOGCS["a",DATUM["b",SPHEROID["c",6378137,298],EXTENSION["PROJ4_GRIDS","{}"]]]',
+        'VERTCRS["a",VDATUM["b"],CS[vertical,1],AXIS["h",up],GEOIDMODEL["PROJ {}"]]',
     ],
 )
 def test_a_crs_that_names_a_file(tmp_path, other, crs):
@@ -93,12 +94,20 @@ def test_other_files_that_only_point_elsewhere(tmp_path, other, address):
             read(written(tmp_path, name, content))
 
 
-def test_a_geopackage_with_a_virtual_table(tmp_path, other):
+@pytest.mark.parametrize(
+    ("kind", "sql"),
+    [
+        ("table", "CREATE VIRTUAL TABLE far USING VirtualOGR('{}')"),
+        ("view", "CREATE VIEW far AS SELECT gdal_get_pixel_value('{}')"),
+        ("view", "CREATE VIEW far AS SELECT gdal_get_pixel_value /* note */ ('{}')"),
+    ],
+)
+def test_a_geopackage_with_a_table_that_names_a_file(tmp_path, other, kind, sql):
     LINES.to_file(path := tmp_path / "a.gpkg")
     with closing(sqlite3.connect(path)) as database, database:
         database.execute("PRAGMA writable_schema = ON")
-        sql = f"CREATE VIRTUAL TABLE far USING VirtualOGR('{other}')"
-        database.execute("INSERT INTO sqlite_master VALUES ('table', 'far', 'far', 0, ?)", [sql])
+        row = [kind, sql.format(other)]
+        database.execute("INSERT INTO sqlite_master VALUES (?, 'far', 'far', 0, ?)", row)
     with pytest.raises(InputError, match="takes its data from elsewhere"):
         read(path)
 

@@ -74,6 +74,13 @@ def test_columns_of_coordinates_as_people_name_them(tmp_path, text):
     assert points(written(tmp_path, "a.csv", text))[0] == [[-0.25, 44.5]]
 
 
+def test_the_order_key_swaps_x_and_y_but_not_easting_and_northing(tmp_path):
+    for text in ("name,easting,northing\nA,700000,6600000", "name,x,y\nA,6600000,700000"):
+        path = written(tmp_path, "a.csv", text)
+        found, _ = points(path, crs="EPSG:2154", coordinate_order="lat-lon")
+        np.testing.assert_allclose(found, [[3, 46.5]])
+
+
 def test_a_named_projection_chooses_the_columns_in_metres(tmp_path):
     """Lambert-93 has its origin at 3° E 46.5° N."""
     path = written(tmp_path, "a.csv", "name;lon;lat;X_L93;Y_L93\nA;9.5;9.5;700000;6600000")
@@ -122,6 +129,13 @@ def test_a_bad_coordinate_is_named_by_its_line(tmp_path):
 def test_lines_from_rows_of_coordinates(tmp_path, text, expected):
     found = shapely.to_wkt(read(written(tmp_path, "a.csv", text)).geometry)
     assert list(found) == [f"LINESTRING ({step})" for step in expected]
+
+
+def test_a_point_with_no_kilometre_is_not_put_at_the_end(tmp_path):
+    text, notes = "km,lon,lat\n0,1,40\n,2,41\n170,3,40\n255,4,40", Notes()
+    found = shapely.to_wkt(read(written(tmp_path, "a.csv", text), notes).geometry)
+    assert list(found) == ["LINESTRING (1 40, 3 40)", "LINESTRING (3 40, 4 40)"]
+    assert warned(notes, "1 row with no position or no km")
 
 
 def test_scattered_points_are_not_joined_into_a_line(tmp_path):
