@@ -119,15 +119,17 @@ def test_pv_grows_until_its_last_kwp_just_pays():
     assert row["coopt_saving"] == pytest.approx(max(savings) / (0.14 * 1000 * len(HOUR)), abs=5e-4)
 
 
-def test_the_option_stands_on_the_footing_of_the_annual_models():
+@pytest.mark.parametrize("horizon_years", [25, 15])
+def test_the_option_stands_on_the_footing_of_the_annual_models(horizon_years):
     """One coarse day sees no bursts and no weather, but the saving is still the whole year's."""
-    settings, made = study(step_s=3600, scenarios=1, stores=[]), section(dc=True)
+    settings = study(step_s=3600, scenarios=1, stores=[], costs={"horizon_years": horizon_years})
+    made = section(dc=True)
     row, _, results = checked(settings, made)
     ours = appraise(results.tables["options"], settings.costs).iloc[0]
     theirs = appraise(annual.size_sections(settings, [made]).tables["options"], settings.costs)
     figures = theirs.select_dtypes("number").iloc[0]
     assert ours[figures.index].to_dict() == pytest.approx(figures.to_dict(), rel=1e-3)
-    annuity = 0.05 / (1 - 1.05**-25)
+    annuity = 0.05 / (1 - 1.05**-horizon_years)
     assert row["coopt_saving"] * row["coopt_base_cost"] == pytest.approx(ours["npv"] * annuity)
     assert any("typical days miss" in sentence for sentence in results.flags)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from geoplan.core.case import SectionCase
-from geoplan.core.finance import annuity_factor
+from geoplan.core.finance import annuity_factor, renewal_per_year
 from geoplan.sizing.cooptimization.days import typical_days
 from geoplan.sizing.cooptimization.problem import Ageing, Problem, Store, UnitCost
 from geoplan.study import Study
@@ -108,9 +108,11 @@ def _not_free(cost: UnitCost, price_per_kwh: float) -> UnitCost:
 
 
 def _cost(study: Study, price: float, life_years: float, upkeep: float | None = None) -> UnitCost:
-    """An annuity over the asset's own life pays for it and for every replacement."""
+    """The annuity of the first purchase, with renewals and upkeep."""
+    rate, horizon_years = study.costs.discount_rate, study.costs.horizon_years
     upkeep = study.costs.storage_upkeep_share if upkeep is None else upkeep
-    return UnitCost(price, price * (annuity_factor(study.costs.discount_rate, life_years) + upkeep))
+    share = annuity_factor(rate, horizon_years) + renewal_per_year(rate, horizon_years, life_years)
+    return UnitCost(price, price * (share + upkeep))
 
 
 def _window_steps(window_s: int, step_s: int) -> int:
