@@ -13,7 +13,9 @@ def annuity_factor(discount_rate: float, years: float) -> float:
 def renewal_per_year(discount_rate: float, horizon_years: float, life_years: float) -> float:
     """The yearly cost of keeping an asset that costs 1 in service, beyond its first purchase.
 
-    It is bought again whenever its life ends. The life left at the horizon is credited at its
-    annuity value, so the result is negative for an asset that outlives the horizon.
+    It is bought again whenever its life ends, and each renewal is charged for the years that it
+    serves within the horizon. The first purchase counts in full, even if it outlives the horizon:
+    a credit for its remaining life would pass for a saving, and shorten the payback.
     """
-    return annuity_factor(discount_rate, life_years) - annuity_factor(discount_rate, horizon_years)
+    over_life = annuity_factor(discount_rate, min(life_years, horizon_years))
+    return over_life - annuity_factor(discount_rate, horizon_years)

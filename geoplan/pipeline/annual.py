@@ -50,11 +50,16 @@ def size_sections(study: Study, cases: Sequence[SectionCase]) -> Results:
         for (column, status), sentence in _WARNINGS.items():
             if row.get(column) == status:
                 results.flags.setdefault(sentence, []).append(row["section_id"])
-    if {"self-sufficiency", "exchange"} & set(study.models):
+    if _with_shared_store(study):
         results.flags[_NO_LOAD] = [
             case.section_id for case in cases if not case.load.drawn_kw.any()
         ]
     return results
+
+
+def _with_shared_store(study: Study) -> bool:
+    """Whether a model runs that uses `storage_kwh`."""
+    return bool({"self-sufficiency", "exchange"} & set(study.models))
 
 
 class _Section:
@@ -71,8 +76,11 @@ class _Section:
         paying = site.with_paying_pv()
         self._offer("pv", paying, 0.0, paying.dispatch(0.0))
         row = dict(site.keys)
-        if "self-sufficiency" in self.study.models:
-            row |= self._self_sufficiency(site)
+        if _with_shared_store(self.study):
+            capacity = site.capacity()
+            row |= self._store(site, capacity)
+            if "self-sufficiency" in self.study.models:
+                row |= self._self_sufficiency(site, capacity.kwh)
         if "export-limit" in self.study.models:
             row |= self._export_limit(site)
         self.sheet.rows["sections"].append(row)
@@ -84,17 +92,23 @@ class _Section:
             option[column] = other.bill_saving(capacity_kwh)
         self.sheet.rows["options"].append(option)
 
-    def _self_sufficiency(self, site: Site) -> Row:
-        capacity = site.capacity()
-        year = site.dispatch(capacity.kwh)
+    def _store(self, site: Site, capacity: self_sufficiency.Capacity) -> Row:
+        row: Row = {"storage_kwh": capacity.kwh, "storage_rule": capacity.rule}
+        if capacity.target_status:
+            row["target_status"] = capacity.target_status
+            row["self_sufficiency_ceiling"] = self_sufficiency.ceiling(
+                site.residual, self.study.storage
+            )
+        return row
+
+    def _self_sufficiency(self, site: Site, capacity_kwh: float) -> Row:
+        year = site.dispatch(capacity_kwh)
         flows = site.flows(year)
         self.sheet.add_flows("", site, flows)
-        self._offer("self-sufficiency", site, capacity.kwh, year)
+        self._offer("self-sufficiency", site, capacity_kwh, year)
         self._add_months(site, flows)
         load_kwh = self.today.curves.drawn_kw.sum()
-        row = {
-            "storage_kwh": capacity.kwh,
-            "storage_rule": capacity.rule,
+        return {
             "self_sufficiency": year.self_sufficiency,
             "self_sufficiency_today": 1 - ratio(self.today.import_kw.sum(), load_kwh),
             "green_share": year.pv_use.green_share,
@@ -104,12 +118,6 @@ class _Section:
             "braking_unused_mwh": mwh(flows.unused_braking_kw),
             "storage_loss_mwh": max(0.0, -mwh(flows.storage_kw)),
         }
-        if capacity.target_status:
-            row["target_status"] = capacity.target_status
-            row["self_sufficiency_ceiling"] = self_sufficiency.ceiling(
-                site.residual, self.study.storage
-            )
-        return row
 
     def _add_months(self, site: Site, flows: Flows) -> None:
         load_kw, month = self.today.curves.drawn_kw, self.case.clock.month

@@ -66,7 +66,7 @@ class _Exchange:
             self.link_per_kw * outlay(costs, links=1.0).per_year(costs),
             np.inf if max_link_kw is None else max_link_kw,
             float(prices.buy_per_kwh.mean()),
-            prices.feed_in_per_kwh,
+            0.0 if self.study.export_limit.max_kw == 0 else prices.feed_in_per_kwh,
         )
 
     def site(self, section: int, traffic: float = 1.0) -> Site:

@@ -27,8 +27,13 @@ def read_tariff(study: Study, notes: Notes, year: int) -> Tariff:
     settings = study.tariff
     file = read_prices(settings.file, study, year, notes) if settings.file else PriceTable()
     by_minute = np.full(WEEK_BY_MONTH, np.nan)
-    for period in (*file.periods, *settings.periods):
+    for period in settings.periods:
         by_minute[period.cells] = period.price_per_kwh
+    if settings.file and not np.isnan(by_minute).any():
+        notes.warn(f"{settings.file.name} was not used: tariff.periods cover every hour.")
+    for period in file.periods:
+        own = by_minute[period.cells]
+        by_minute[period.cells] = np.where(np.isnan(own), period.price_per_kwh, own)
     uncovered = np.isnan(by_minute) & (file.series is None)
     by_minute[uncovered] = settings.price_per_kwh
     if settings.is_set("price_per_kwh") and not uncovered.any():

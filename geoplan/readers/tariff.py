@@ -28,18 +28,25 @@ _STAMPS = ("timestamp", "datetime", "datetime utc", "time utc", "utc", "date", "
 _INTERVAL_END = r"\s[-–]\s.*|(?<=^\d\d:\d\d)[-–]\d\d:\d\d$"
 
 _PRICE = re.compile(r"price|rate|tarif|cost|preis|prix|precio|cena|价|[km]wh")
-_CENTS = re.compile(r"(?<![a-z])(?:(?:euro?)?(?:cents?|ct)|c€?|¢|p|pence|rp)\s*(?:/|per)\s*kwh")
+_EXPORT = re.compile(r"export|feed.?in|sell|einspeis")
+_CENTS = re.compile(
+    r"(?<![a-z])(?:(?:euro?)?(?:cents?|ct)|pence|paise|[öø]re|¢|(?:c€?|p|rp\.?|gr)\s*(?:/|per)\s*kwh)"
+    r"(?![a-z])"
+)
+_DOLLARS = ("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "TWD", "MXN", "BRL", "ARS", "CLP")
+_CODES = ("SEK", "NOK", "DKK", "CZK", "HUF", "RON", "UAH", "RUB", "TRY", "JPY", "KRW", "ZAR")
 _CURRENCIES = {
     "EUR": "eur|euros?|€",
-    "GBP": "gbp|£|pence",
+    "GBP": r"gbp|£|pence|p\s*/\s*kwh",
     "CNY": "cny|rmb|yuan|元",
     "PLN": "pln|zł",
-    "USD": "usd",
-    "CHF": "chf",
-    "INR": "inr|₹",
-}
+    "CHF": "chf|rp",
+    "INR": "inr|₹|paise",
+} | {code: code.lower() for code in (*_DOLLARS, *_CODES)}
 # No railway pays this much for a kWh: such a file is in cents, or per MWh.
 _IMPLAUSIBLE_EUR_PER_KWH = 2.0
+# Below the floor of any market, and above -999 a MWh, which marks a missing value.
+_LOWEST_EUR_PER_KWH = -0.9
 
 
 class PriceTable(NamedTuple):
@@ -74,9 +81,10 @@ def read_prices(path: Path, study: Study, year: int, notes: Notes) -> PriceTable
 def _price_column(table: Table) -> str:
     named = [column for column in table.columns if _PRICE.search(plain(column))]
     numeric = [column for column in named if table.cells[column].str.match(r"\W*\d").any()]
-    if len(numeric) != 1:
+    if len(numeric) != 1 or _EXPORT.search(numeric[0].lower()):
         raise InputError(
-            f"{table.name} needs one column of prices; it has {first_few(table.columns, 12)}."
+            f"{table.name} needs one column of prices for import; it has "
+            f"{first_few(table.columns, 12)}."
             '\nKeep the price of import alone, under the header "price_per_kwh".'
         )
     return numeric[0]
@@ -91,7 +99,10 @@ def _check_currency(name: str, column: str, currency: str) -> None:
         }
 
     stated, wanted = named_in(column), named_in(currency) or {currency.upper()}
-    if stated and currency.isalpha() and not stated & wanted:
+    if "$" in column and not stated and wanted <= _CURRENCIES.keys() - _DOLLARS:
+        stated = {"USD"}
+    is_known = currency.isalpha() or named_in(currency)
+    if stated and is_known and not stated & wanted:
         raise InputError(
             f"{name} gives {column!r}, but the study is in {currency}."
             f'\nConvert the prices, or set currency = "{min(stated)}".'
@@ -115,6 +126,9 @@ def _per_kwh(table: Table, column: str, currency_per_eur: float) -> FloatArray:
             f"{table.name} has prices of at most {highest * 1000:.4g} a MWh, which is too low "
             'to be true.\nIf they are per kWh, name the column "price_per_kwh".'
         )
+    if np.nanmin(price) < _LOWEST_EUR_PER_KWH * currency_per_eur:
+        cell = table.cells[column].iloc[int(np.nanargmin(price))]
+        raise table.bad_cell(column, cell, "a price; leave a missing one empty")
     return price
 
 
@@ -134,10 +148,15 @@ def _stamp_columns(table: Table) -> list[str]:
 
 
 def _starts(table: Table, columns: list[str]) -> pd.DatetimeIndex:
-    """A cell may hold its whole interval, as in "01.01.2024 00:00 - 01.01.2024 01:00"."""
+    """A cell may hold its whole interval, as in "01.01.2024 00:00 - 01.01.2024 01:00".
+
+    A time beside a date may be the hour alone.
+    """
     starts = {
         name: table.cells[name].str.replace(_INTERVAL_END, "", regex=True) for name in columns
     }
+    for name in columns[1:]:
+        starts[name] = starts[name].str.replace(r"^(\d\d?)$", r"\1:00", regex=True)
     stamps = replace(table, cells=table.cells.assign(**starts)).times(*columns)
     says_utc = re.search(r"(?:utc|gmt)(?!\s*[+-])", " ".join(columns).lower())
     return stamps.tz_localize("UTC") if says_utc and stamps.tz is None else stamps
@@ -186,7 +205,7 @@ def _spans(
     """Each row's hours. A row with only a start lasts until the next start on the same days."""
     a_time = 'a time such as "18:30"'
     if not end and not (first and all(map(_is_time, table.cells[first]))):
-        return _checked(table, first, periods.minutes, 'hours such as "8-11, 18:30-21"')
+        return _checked(table, first, periods.minutes, 'hours such as "8-11" or "4 pm-9 pm"')
     starts = _checked(table, first, periods.minute_of_day, a_time)
     if end:
         ends = _checked(table, end, periods.minute_of_day, a_time)

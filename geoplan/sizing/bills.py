@@ -1,5 +1,6 @@
 """What an option costs to build and keep, and what it takes off the grid bill."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from geoplan.core.case import SectionCase
 from geoplan.core.finance import annuity_factor, renewal_per_year
 from geoplan.core.load import DAY_STEP_S, Load
 from geoplan.sizing.curves import curves_of
-from geoplan.sizing.dispatch import Flows, residual_of
+from geoplan.sizing.dispatch import Flows
 from geoplan.study.money import CostSettings
 
 
@@ -29,9 +30,7 @@ class Today:
 
     def __init__(self, case: SectionCase, traffic: float = 1.0) -> None:
         self.curves = curves_of(case.load, traffic)
-        bare = residual_of(self.curves, np.zeros_like(self.curves.drawn_kw))
-        self.import_kw = bare.deficit_kw
-        self._unused_braking_kw = bare.spare_braking_kw
+        self.import_kw = self.curves.dark_kw.take(self.curves.pattern)
         self._case = case
         self._traffic = traffic
 
@@ -42,11 +41,16 @@ class Today:
         saving += prices.feed_in_per_kwh * flows.export_kw.sum()
         # A rectifier feeds nothing back: on DC, unused braking energy is burnt on the train.
         if prices.feed_back_charge_per_kwh and not self._case.dc:
-            kept_kwh = self._unused_braking_kw.sum() - flows.unused_braking_kw.sum()
+            fed_back_kwh = self.curves.braking_kw.take(self.curves.pattern).sum()
+            kept_kwh = fed_back_kwh - flows.unused_braking_kw.sum()
             saving += prices.feed_back_charge_per_kwh * kept_kwh
         if prices.demand_charge_per_kw_year:
             saving += prices.demand_charge_per_kw_year * self._peak_cut_kw(flows.import_kw)
         return float(saving)
+
+    @cached_property
+    def _window_peak_kw(self) -> float:
+        return window_peak_kw(self._case.load, self._case.prices.demand_window_s) * self._traffic
 
     def _peak_cut_kw(self, import_kw: FloatArray) -> float:
         """How far the year's highest import over the demand window falls.
@@ -57,8 +61,7 @@ class Today:
         hourly_peak_kw = self.import_kw.max()
         if hourly_peak_kw <= 0:
             return 0.0
-        window_kw = window_peak_kw(self._case.load, self._case.prices.demand_window_s)
-        excess = max(window_kw * self._traffic / hourly_peak_kw - 1, 0.0)
+        excess = max(self._window_peak_kw / hourly_peak_kw - 1, 0.0)
         still_imports = import_kw > 1e-6 * hourly_peak_kw
         peak_kw = np.max(import_kw + excess * self.import_kw, where=still_imports, initial=0)
         return float((1 + excess) * hourly_peak_kw - peak_kw)

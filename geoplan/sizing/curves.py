@@ -12,7 +12,8 @@ class Curves(NamedTuple):
     """A year of net load. `pattern`, `drawn_kw` and `bursts` are by hour, all else by pattern.
 
     `level_kw` rises along each row. `sums[p, k]` holds the share of the hour and the mean power of
-    the k lowest levels, then those of the others. `braking_kw` is what no train takes.
+    the k lowest levels, then those of the others. `braking_kw` is what no train takes, and
+    `dark_kw` is the deficit with no PV.
     """
 
     pattern: IntArray
@@ -22,6 +23,7 @@ class Curves(NamedTuple):
     share: FloatArray
     sums: FloatArray
     braking_kw: FloatArray
+    dark_kw: FloatArray
 
 
 def curves_of(load: Load, traffic: float = 1.0) -> Curves:
@@ -30,16 +32,19 @@ def curves_of(load: Load, traffic: float = 1.0) -> Curves:
         load.level_kw.astype(np.float64) * traffic,
         load.level_share.astype(np.float64),
     )
-    sums, braking_kw = _sort_and_sum(level_kw, share)
+    sums, braking_kw, dark_kw = _sort_and_sum(level_kw, share)
     pattern = load.pattern_of_hour.astype(np.uint32)
     bursts = np.maximum(load.pattern_bursts, 1.0, dtype=np.float64).take(pattern)
-    return Curves(pattern, load.drawn_kw * traffic, bursts, level_kw, share, sums, braking_kw)
+    drawn_kw = load.drawn_kw * traffic
+    return Curves(pattern, drawn_kw, bursts, level_kw, share, sums, braking_kw, dark_kw)
 
 
 @compiled
-def _sort_and_sum(level_kw: FloatArray, share: FloatArray) -> tuple[FloatArray, FloatArray]:
+def _sort_and_sum(
+    level_kw: FloatArray, share: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
     rows, levels = level_kw.shape
-    sums, braking_kw = np.zeros((rows, levels + 1, 4)), np.zeros(rows)
+    sums, braking_kw, dark_kw = np.zeros((rows, levels + 1, 4)), np.zeros(rows), np.empty(rows)
     for row in range(rows):
         power_kw, part = level_kw[row], share[row]
         whole, commonest_kw = part.sum(), power_kw[part.argmax()]
@@ -58,7 +63,8 @@ def _sort_and_sum(level_kw: FloatArray, share: FloatArray) -> tuple[FloatArray, 
             sums[row, high, 2] = sums[row, high + 1, 2] + part[high]
             sums[row, high, 3] = sums[row, high + 1, 3] + part[high] * power_kw[high]
             braking_kw[row] -= part[low] * min(power_kw[low], 0.0)
-    return sums, braking_kw
+        dark_kw[row] = below_and_above(level_kw, sums, row, 0.0)[1]
+    return sums, braking_kw, dark_kw
 
 
 @compiled

@@ -155,11 +155,14 @@ def without_store(residual: Residual, max_export_kw: float | None) -> Flows:
 
 @compiled
 def _against_pv(curves: Curves, pv_kw: FloatArray) -> FloatArray:
-    pattern, _, _, level_kw, _, sums, braking_kw = curves
+    pattern, _, _, level_kw, _, sums, braking_kw, dark_kw = curves
     hourly = np.empty((3, len(pv_kw)))
     for hour in range(len(pv_kw)):
         row = pattern[hour]
-        surplus_kw, hourly[0, hour] = below_and_above(level_kw, sums, row, pv_kw[hour])
+        if pv_kw[hour] == 0:
+            surplus_kw, hourly[0, hour] = 0.0, dark_kw[row]
+        else:
+            surplus_kw, hourly[0, hour] = below_and_above(level_kw, sums, row, pv_kw[hour])
         hourly[1, hour] = min(max(surplus_kw - braking_kw[row], 0.0), pv_kw[hour])
         hourly[2, hour] = braking_kw[row]
     return hourly
@@ -171,7 +174,7 @@ def within_power(residual: Residual, power_kw: float) -> tuple[FloatArray, Float
 
     At each level, PV goes in before braking.
     """
-    pattern, _, _, level_kw, _, sums, _ = residual.curves
+    pattern, _, _, level_kw, _, sums, _, _ = residual.curves
     _, pv_kw, deficit_kw, spare_pv_kw, braking_kw = residual
     pv_in_kw, in_kw, out_kw = spare_pv_kw.copy(), spare_pv_kw + braking_kw, deficit_kw.copy()
     for hour in range(len(pattern) if power_kw else 0):
@@ -200,7 +203,7 @@ def _under_cap(
     residual: Residual, unused_kw: FloatArray, power_kw: float, cap_kw: float
 ) -> FloatArray:
     """The unused PV that stays under a cap at every level of the load."""
-    pattern, _, _, level_kw, share, _, _ = residual.curves
+    pattern, _, _, level_kw, share, _, _, _ = residual.curves
     export_kw, offered_kw = unused_kw.copy(), within_power(residual, power_kw)[0]
     for hour in range(len(pattern)):
         row, pv_kw = pattern[hour], residual.pv_kw[hour]

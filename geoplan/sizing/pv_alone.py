@@ -7,8 +7,8 @@ from scipy.optimize import minimize_scalar
 
 from geoplan.core.arrays import FloatArray
 
-# Shares of an asset's potential are found to within this.
-_STEP = 0.01
+# Shares of an asset's potential are found to within a step, and small ones more closely.
+_STEP, _SMALL = 0.01, 0.05
 
 
 def paying_kwp(
@@ -36,4 +36,9 @@ def _best_share(
         return 1.0
     if loss(0) <= loss(_STEP / 100):
         return 0.0
-    return float(minimize_scalar(loss, bounds=(0, 1), options={"xatol": _STEP}).x)
+    most = 1.0
+    while True:
+        share = float(minimize_scalar(loss, bounds=(0, most), options={"xatol": _STEP * most}).x)
+        if share > _SMALL * most or most < _STEP:
+            return share
+        most = share + _STEP * most

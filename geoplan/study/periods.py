@@ -38,6 +38,8 @@ def minutes(text: str) -> BoolArray:
         if len(ends) != 2:
             raise ValueError('should be spans of hours, such as "8-11, 18:30-21"')
         start, end = map(minute_of_day, ends)
+        if ("m" in ends[0]) != ("m" in ends[1]):
+            raise ValueError('should have am or pm at both ends, such as "4 pm-9 pm", or at none')
         covered[(start + np.arange((end - start - 1) % DAY_MINUTES + 1)) % DAY_MINUTES] = True
     return covered
 

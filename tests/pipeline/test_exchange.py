@@ -81,6 +81,16 @@ def test_links_that_do_not_pay_are_not_built_and_the_plan_says_so():
     assert list(results.flags.values()) == [["sunny", "busy", "plain"]]
 
 
+def test_feed_in_does_not_weigh_against_a_link_where_nothing_may_be_exported():
+    def rating_kw(**keys):
+        cases = [case("a", smooth(200.0), 6000, feed_in_per_kwh=0.13), case("b", smooth(3e3), 0)]
+        results = exchange(study(storage__capacity_kwh=0, **keys), cases, links_of(("a", "b")), 0)
+        return results.tables["links"]["rating_kw"].item()
+
+    assert rating_kw() == 0
+    assert rating_kw(export_limit__max_kw=0) > 2000
+
+
 def test_a_section_with_no_link_stands_alone():
     settings = study(storage__target=0.6)
     found = exchange(settings, CASES[:1], links_of(), 0).tables["sections"]

@@ -62,6 +62,7 @@ def test_a_series_in_every_saved_form(tmp_path, form):
         "hours,price\n6-22,0.2\n22-6,0.1",
         "Start,End,Rate (ct/kWh)\n6:00 am,10:00 pm,20\n10:00 pm,6:00 am,10",
         "von;bis;Preis [€/MWh]\n06:00;21:59;200\n22:00;05:59;100",
+        "hours,price (cents)\n6-22,20\n22-6,10",
         "from,price\n22:00,0.1\n06:00,0.2",
         "hour,price\n" + "\n".join(f"{h},{0.2 if 6 <= h < 22 else 0.1}" for h in range(24)),
     ],
@@ -80,6 +81,7 @@ def test_series_in_any_step_and_zone(tmp_path):
         "UTC by the header": series("Datetime (UTC),price", utc, BY_HOUR),
         "both clock changes": series("time,price", own, by_hour, "%d/%m/%Y %H:%M"),
         "date and time": series("date,time,price", own, by_hour, "%Y-%m-%d,%H:%M"),
+        "date and hour": series("date,hour,price", own, by_hour, "%Y-%m-%d,%H"),
         "intervals": series(
             "MTU (CET/CEST),Price [EUR/MWh]", own, 1000 * by_hour, "%d.%m.%Y %H:%M - end"
         ),
@@ -117,6 +119,12 @@ def test_a_short_gap_is_filled_and_said_and_negative_prices_stand(tmp_path):
         ("hours,price\n0-24,140", "price_per_mwh"),
         ("hours,price_per_mwh\n0-24,0.14", "too low"),
         ("hours,price (USD/kWh)\n0-24,0.1", "the study is in EUR"),
+        ("hours,price SEK/MWh\n0-24,800", 'currency = "SEK"'),
+        ("hours,price ($/kWh)\n0-24,0.1", 'currency = "USD"'),
+        ("hours,price (p/kWh)\n0-24,21", 'currency = "GBP"'),
+        ("hours,feed-in price\n0-24,0.05", "for import"),
+        ("hours,price\n4-9 pm,0.3", "hours such as"),
+        ("date,price EUR/MWh\n2025-01-01,90\n2025-01-02,-999", "line 3"),
         ("hours,buy price,sell price\n0-24,0.1,0.04", "one column of prices"),
         ("hours,season,price\n0-24,winter,0.1", "'season'"),
         ("weekdays,price\n1-5,0.1", "Mon-Fri"),
@@ -144,6 +152,22 @@ def test_later_periods_override_and_gaps_take_the_default_with_a_warning():
     expected = np.select([peak, LOCAL.month.isin([11, 12, 1, 2, 3])], [0.5, 0.2], 0.14)
     np.testing.assert_allclose(buy(keys, notes=notes), expected)
     assert "without a price" in notes.warnings[0]
+
+
+@pytest.mark.parametrize(("currency", "unit"), [("SEK", "öre/kWh"), ("CAD", "cents ($)")])
+def test_hundredths_of_other_currencies(tmp_path, currency, unit):
+    text = f"hours,price {unit}\n0-24,15"
+    assert from_text(tmp_path, text, currency=currency, currency_per_eur=11)[0] == pytest.approx(
+        0.15
+    )
+
+
+@pytest.mark.parametrize(("hours", "at_night", "unused"), [("8-20", 0.1, 0), ("all", 0.3, 1)])
+def test_periods_override_the_file(tmp_path, hours, at_night, unused):
+    notes, keys = Notes(), {"tariff.periods": [{"hours": hours, "price_per_kwh": 0.3}]}
+    found = from_text(tmp_path, "hours,price\n0-24,0.1", notes, **keys)
+    assert found[[0, 12]] == pytest.approx([at_night, 0.3])
+    assert sum("tariff.csv was not used" in text for text in notes.warnings) == unused
 
 
 def test_a_half_hour_zone_splits_the_hour():

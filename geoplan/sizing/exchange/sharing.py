@@ -127,7 +127,7 @@ def _fill(
     cells: Records, section: int, residual: Residual, store: Store, stored_kwh: FloatArray
 ) -> None:
     """Enter a section's year standing alone."""
-    pattern, _, bursts, level_kw, share, _, _ = residual.curves
+    pattern, _, bursts, level_kw, share, _, _, _ = residual.curves
     _, pv_kw, deficit_kw, spare_pv_kw, braking_kw = residual
     _, in_kw, out_kw = within_power(residual, store.power_kw)
     for hour in range(len(pattern)):
