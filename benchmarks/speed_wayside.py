@@ -44,4 +44,6 @@ def figures():
     found, cost = timed(lambda: design.search(trials, objective, table_3, np.random.default_rng(0)))
     ours = f"{cost.wall_s:.0f} s, {cost.cpu_s:.0f} CPU s, for {len(trials):,} schemes"
     ours += f"; eq. 19 is {objective(trials.score(found)):.4f}"
-    yield Figure("Table 3's search of the whole day, on 4 offsets", ours)
+    table_7 = objective(score(trials.simulation, lines.PAPER["Table 7"], table_3))
+    beside = f"Table 7's scheme: {table_7:.4f}"
+    yield Figure("Table 3's search of the whole day, on 4 offsets", ours, beside)

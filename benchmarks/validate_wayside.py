@@ -7,6 +7,7 @@ leaves open, to show how much that matters; the example does not use them.
 
 Searches are compared in eq. 19 at ω = 0.5, where less is better, on 4 offsets. The plain genetic
 algorithm runs until it has simulated as many schemes as the whole search, polish included.
+The search at Table 3's budget is among the benchmarks.
 """
 
 from dataclasses import replace
@@ -32,10 +33,7 @@ def figures():
     yield from load_flow(dc.line)
     yield from paper(study, dc.line)
     yield from small_lines(study.wayside)
-    yield from searches("the day, the example's budget", dc.line, study.wayside)
-    low = replace(dc.line, levels=dc.line.levels[:1])
-    table_3 = study.wayside.model_copy(update={"population": 100, "generations": 10})
-    yield from searches("600 s, Table 3's budget", low, table_3)
+    yield from searches(dc.line, study.wayside)
 
 
 def load_flow(line):
@@ -115,7 +113,7 @@ def small_lines(settings):
         yield Figure(what, f"{hits} of 10, in up to {tried} schemes", "", "9 of 10", hits >= 9)
 
 
-def searches(case, line, settings):
+def searches(line, settings):
     simulation = Simulation(line, design.SEARCH_OFFSETS)
     trials, plain = (Trials(simulation, Encoding(0.5, 500), settings) for _ in range(2))
     objective = design.weighted(trials, settings)
@@ -128,4 +126,4 @@ def searches(case, line, settings):
     peers[f"plain genetic, {len(plain):,} schemes"] = plain.score(found)
     beside = "; ".join(f"{name}: {objective(one):.4f}" for name, one in peers.items())
     met = ours <= min(map(objective, peers.values()))
-    yield Figure(f"Eq. 19 for {case}", f"{ours:.4f}", beside, "no worse", met)
+    yield Figure("Eq. 19 for the day, the example's budget", f"{ours:.4f}", beside, "no worse", met)
