@@ -6,7 +6,15 @@ from pathlib import Path, PureWindowsPath
 from typing import Annotated, Any
 from zoneinfo import available_timezones
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+)
 
 
 class Settings(BaseModel):
@@ -19,6 +27,16 @@ class Settings(BaseModel):
         str_strip_whitespace=True,
         ser_json_inf_nan="strings",
     )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _no_switch_for_a_number(cls, value: object, info: ValidationInfo) -> object:
+        """pydantic would read `max_kw = false`, meant as no limit, as a limit of 0."""
+        items = value if isinstance(value, list | tuple) else [value]
+        is_switch = cls.model_fields[str(info.field_name)].annotation is bool
+        if not is_switch and any(isinstance(item, bool) for item in items):
+            raise ValueError("cannot be true or false: give a value, or leave the key out")
+        return value
 
     def is_set(self, key: str) -> bool:
         """Whether the user gave this key."""
@@ -75,10 +93,12 @@ def _resolve(value: object, info: ValidationInfo) -> object:
     text = str(value).strip()
     if not text or "\0" in text:
         raise ValueError("should be the path of a file")
+    if re.search(r"[\b\t\n\f\r]", text):
+        raise ValueError("has a backslash that was read as an escape: write the path with /")
     if re.match(r"[a-z][a-z0-9+]+://|/vsi", text, re.IGNORECASE):
         raise ValueError("is an address, not a file: download it and give its path")
     if context.get("confined"):
-        return _upload(text, context["folder"])
+        return _upload(text, context["folder"], context.setdefault("named", {}))
     folder = Path.cwd() if isinstance(value, GivenHere) else context.get("folder", Path.cwd())
     try:
         if not (folder / text).exists():
@@ -88,11 +108,14 @@ def _resolve(value: object, info: ValidationInfo) -> object:
         raise ValueError(f"is not a usable path ({error})") from None
 
 
-def _upload(text: str, folder: Path) -> Path:
+def _upload(text: str, folder: Path, named: dict[str, PureWindowsPath]) -> Path:
     """An uploaded study knows its files by name alone, so no path leads out of its folder."""
-    name = PureWindowsPath(text).name
+    written = PureWindowsPath(text)
+    name = written.name
     if name not in (path.name for path in folder.iterdir()):
         raise ValueError("is not among the uploaded files: upload it with the study")
+    if len(written.parts) > 1 and named.setdefault(name, written) != written:
+        raise ValueError(f"and {named[name].as_posix()} would be the same upload: rename one")
     return folder / name
 
 

@@ -1,12 +1,13 @@
 """A study from its file and from overrides."""
 
 import copy
+import logging
 import re
 import tomllib
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -14,16 +15,19 @@ from geoplan.core.errors import InputError
 from geoplan.core.limits import MAX_STUDY_BYTES
 from geoplan.core.notes import Notes
 from geoplan.core.text import decode, read_bytes
-from geoplan.study.base import GivenHere, Settings
-from geoplan.study.keys import own_keys
+from geoplan.study.base import GivenHere
 from geoplan.study.messages import explain
 from geoplan.study.study import Study
 
-_Table = TypeVar("_Table", bound=Settings)
-
 # A quoted path with single backslashes, as Windows copies it. TOML would read "data\new.csv" as
 # holding a line break, and refuses "C:\Users".
-_WINDOWS_PATH = re.compile(r"""(?<=[=\[,\s])"((?:\\\\)?[^"'\\\n]+(?:\\[^"'\\\n]+)+\.\w{1,8})\"""")
+_WINDOWS_PATH = re.compile(
+    r"""(?<![^=\[,\s])"(?:
+        (?:[A-Za-z]:|\.\.?|\\\\[^"\\\n]+) (?:\\[^"\\\n]+)+  # From a drive, here, or a server,
+        | [^"\\\n]+ (?:\\[^"\\\n]+)+ \.[A-Za-z]\w{0,7}      # or with a file's ending.
+    )\"""",
+    re.VERBOSE,
+)
 
 
 def load_study(
@@ -44,17 +48,30 @@ def read_toml(path: Path) -> dict[str, Any]:
     """A TOML file in any usual encoding, with Windows paths as they are typed."""
     notes = Notes()
     text = decode(read_bytes(path, MAX_STUDY_BYTES), path.name, notes)
-    text = _WINDOWS_PATH.sub(r"'\1'", re.sub(r"\r\n?", "\n", text).rstrip("\x1a"))
+    for warning in notes.warnings:
+        logging.getLogger("geoplan").warning("warning: %s", warning)
+    text = _with_paths_escaped(re.sub(r"\r\n?", "\n", text).rstrip("\x1a"))
+    # Text copied from a web page has no-break spaces. Those in a quoted value stay.
+    text = re.sub(r"""(?m)^[^"'\n]+""", lambda bare: bare[0].replace("\xa0", " "), text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+        mend = 'Write key = value, with text in straight "quotes" and decimals with a point.'
+        if "\\" in line:
+            mend = "Write paths with / in place of \\."
+        elif re.search("overwrite|twice", str(error)):
+            mend = "Give each key, and each [table], only once."
         raise InputError(
             f"{path.name} is not valid TOML: {error}.\n"
             + (f"{line[:100]}\n" if line else "")
-            + 'Write key = value, with text in straight "quotes" and decimals with a point.'
+            + mend
         ) from None
+
+
+def _with_paths_escaped(toml: str) -> str:
+    return _WINDOWS_PATH.sub(lambda path: path[0].replace("\\", "\\\\"), toml)
 
 
 def parse_override(assignment: str) -> tuple[str, object]:
@@ -65,7 +82,7 @@ def parse_override(assignment: str) -> tuple[str, object]:
     if "\\" in text and text.strip()[0] not in "\"'[{":
         return key.strip(), text.strip()
     try:
-        (value,) = tomllib.loads(f"value = {text}").values()
+        (value,) = tomllib.loads(f"value = {_with_paths_escaped(text)}").values()
     except (ValueError, RecursionError):
         value = text.strip()
     return key.strip(), value
@@ -83,17 +100,12 @@ def make_study(
     merged = with_overrides(table, {k: _given_here(v) for k, v in (overrides or {}).items()})
     if table and overrides:
         source += " with its overrides"
-    study = _validate(merged, source, {"folder": folder, "confined": confined})
-    if study.currency.upper() in ("EUR", "€") and study.currency_per_eur in (None, 1):
-        return study
-    if study.currency.upper() in ("EUR", "€"):
-        raise InputError(f"{source} has currency_per_eur but is in euros.\nName its currency.")
-    if study.currency_per_eur is None:
-        raise InputError(
-            f"{source} is in {study.currency}, but the default prices are in euros.\n"
-            f"Give the rate that converts them: currency_per_eur = ({study.currency} for 1 euro)"
-        )
-    return _convert_defaults(study, study.currency_per_eur)
+    if isinstance(merged.get("format"), int) and merged["format"] > 1:
+        raise InputError(f"{source} is in format {merged['format']}.\nInstall a later geoplan.")
+    try:
+        return Study.model_validate(merged, context={"folder": folder, "confined": confined})
+    except ValidationError as error:
+        raise InputError(explain(error, source)) from None
 
 
 def with_overrides(table: Mapping[str, Any], overrides: Mapping[str, object]) -> dict[str, Any]:
@@ -121,26 +133,3 @@ def _given_here(value: object) -> object:
     if isinstance(value, dict):
         return {key: _given_here(item) for key, item in value.items()}
     return value
-
-
-def _validate(table: dict[str, Any], source: str, context: dict[str, object]) -> Study:
-    if isinstance(table.get("format"), int) and table["format"] > 1:
-        raise InputError(f"{source} is in format {table['format']}.\nInstall a later geoplan.")
-    try:
-        return Study.model_validate(table, context=context)
-    except ValidationError as error:
-        raise InputError(explain(error, source)) from None
-
-
-def _convert_defaults(settings: _Table, currency_per_eur: float) -> _Table:
-    changes: dict[str, object] = {}
-    for key in own_keys(type(settings)):
-        value = getattr(settings, key.name)
-        if isinstance(value, Settings):
-            changes[key.name] = _convert_defaults(value, currency_per_eur)
-        elif "{currency}" in key.unit and not settings.is_set(key.name) and value:
-            changes[key.name] = value * currency_per_eur
-    converted = settings.model_copy(update=changes)
-    # A converted default is still a default.
-    object.__setattr__(converted, "__pydantic_fields_set__", set(settings.model_fields_set))
-    return converted

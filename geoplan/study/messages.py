@@ -7,19 +7,42 @@ from typing import get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from geoplan.study.keys import all_keys
+from geoplan.study.keys import Key, all_keys
 from geoplan.study.study import Model, Study
+from geoplan.study.template import default_of
+
+_BOUNDS = {
+    "greater_than": "above",
+    "greater_than_equal": "at least",
+    "less_than": "below",
+    "less_than_equal": "at most",
+}
+_NOT_A_NUMBER = ("float_parsing", "float_type", "int_parsing", "int_type")
+_REASONS = {
+    "model_type": "should be a table of keys",
+    "dict_type": "should be a table of keys",
+    "path_type": "should be the path of a file, in quotes",
+    "string_type": 'should be text, in "quotes"',
+    "tuple_type": "should be a list, in [brackets]",
+    "bool_parsing": "should be true or false",
+    "bool_type": "should be true or false",
+    "int_from_float": "should be a whole number",
+    "too_short": "should not be empty",
+    **dict.fromkeys(_NOT_A_NUMBER, "should be a number"),
+}
 
 
 def explain(error: ValidationError, source: str) -> str:
-    """One line for each key at fault, all at once."""
+    """Each key at fault with its mend, all at once."""
     by_key: dict[str, list[ErrorDetails]] = {}
     for details in error.errors():
         by_key.setdefault(_key_of(details), []).append(details)
     lines = [_line(key, problems) for key, problems in by_key.items()]
     if len(lines) == 1:
         return f"{source}: {lines[0]}"
-    return f"{source} has {len(lines)} mistakes:\n" + "\n".join(f"- {line}" for line in lines)
+    return f"{source} has {len(lines)} mistakes:\n" + "\n".join(
+        "- " + line.replace("\n", "\n  ") for line in lines
+    )
 
 
 def _key_of(details: ErrorDetails) -> str:
@@ -39,31 +62,53 @@ def _key_of(details: ErrorDetails) -> str:
 
 
 def _line(key: str, problems: list[ErrorDetails]) -> str:
-    first = problems[0]
+    # A list whose items all fail is also "too short", and a union fails once for each member.
+    telling = [d for d in problems if d["type"] in _BOUNDS or d["type"] == "value_error"]
+    first = (telling or problems)[0]
     if first["type"] == "extra_forbidden":
         return f"{key} is not a key of a study. {_suggest_key(key)}"
     if first["type"] == "missing":
-        return f"{key} is missing."
-    reasons = dict.fromkeys(_reason(details) for details in problems)
-    value = first["input"]
+        return f"{key} is missing.\nAdd it."
+    value, reason = first["input"], _reason(first).rstrip(".")
     if isinstance(value, dict) and first["type"] == "value_error":
-        return f"{key}: {'; '.join(reasons)}".lstrip(": ").rstrip(".") + "."
-    line = f"{key} = {str(value)[:80]!r}" if isinstance(value, str) else f"{key} = {value}"[:160]
-    line = f"{line} {', or '.join(reasons)}".rstrip(".") + "."
+        return f"{key}: {reason}.".lstrip(": ")
+    shown = repr(value[:80]) if isinstance(value, str) else str(value)[:160]
+    line = f"{key} = {shown.lower() if isinstance(value, bool) else shown} {reason}."
     if key == "models":
-        line += " " + _nearest(str(value), get_args(Model))
-    elif first["type"] == "float_parsing" and "," in str(value):
-        line += " Write it with a decimal point and no thousands mark."
-    return line.strip()
+        return f"{line} {_nearest(str(value), get_args(Model))}".strip()
+    declared = next((known for known in all_keys(Study) if known.name == key), None)
+    if declared and (first["type"] in _BOUNDS or first["type"] in _NOT_A_NUMBER):
+        return f"{line}\n{_mend_of_number(declared, first)}"
+    return line
 
 
 def _reason(details: ErrorDetails) -> str:
-    if details["type"] == "model_type":
-        return "should be a table of keys"
-    if details["type"] == "path_type":
-        return "should be the path of a file, in quotes"
-    message = details["msg"].removeprefix("Value error, ").removeprefix("Input ")
-    return message.split(", unable to parse")[0].replace("tuple", "list")
+    kind, context = details["type"], details.get("ctx", {})
+    if kind in _BOUNDS:
+        return f"should be {_BOUNDS[kind]} {next(iter(context.values())):,.12g}"
+    if kind == "too_long":
+        return f"should have at most {context['max_length']} values"
+    return _REASONS.get(kind) or details["msg"].removeprefix("Value error, ").removeprefix("Input ")
+
+
+def _mend_of_number(key: Key, details: ErrorDetails) -> str:
+    value, context = details["input"], details.get("ctx", {})
+    text = value if isinstance(value, str) else ""
+    is_share = context.get("le", context.get("lt", 2)) <= 1
+    if "%" in text or (is_share and isinstance(value, int | float) and 1 < value <= 100):
+        return "Write a share, not a percentage: 0.2 for 20%."
+    if "," in text:
+        in_list = isinstance(details["loc"][-1], int)
+        several = ", and several in brackets: [0.1, 0.2]" if in_list else ""
+        return f"Write a number with a decimal point and no thousands mark{several}."
+    unit = key.unit.replace("{currency}", "currency")
+    mend = "Correct it" if details["type"] in _BOUNDS else "Write the bare number"
+    mend += f" (its unit is: {unit})" if unit else ""
+    if key.field.is_required():
+        return f"{mend}."
+    # The default of a price depends on the study's currency.
+    default = "" if "{currency}" in key.unit else default_of(key)
+    return f"{mend}, or leave the key out for its default{f' of {default}' if default else ''}."
 
 
 def _suggest_key(key: str) -> str:

@@ -1,13 +1,14 @@
 """The top of the study file."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self, TypeVar
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, model_validator
 
 from geoplan.study.annual import ExchangeSettings, ExportLimitSettings, StorageSettings
 from geoplan.study.base import Settings, TimeZone, setting
 from geoplan.study.cooptimization import CooptimizationSettings
 from geoplan.study.demand import DemandSettings
+from geoplan.study.keys import own_keys
 from geoplan.study.map import MapSettings
 from geoplan.study.money import CostSettings, TariffSettings
 from geoplan.study.network import NetworkSettings
@@ -17,6 +18,8 @@ from geoplan.study.tables import TableSettings
 from geoplan.study.wayside import WaysideSettings
 
 Model = Literal["self-sufficiency", "export-limit", "exchange", "cooptimization", "wayside"]
+
+_Table = TypeVar("_Table", bound=Settings)
 
 
 def _model_names(value: object) -> object:
@@ -66,3 +69,32 @@ class Study(Settings):
     screening: ScreeningSettings = ScreeningSettings()
     map: MapSettings = MapSettings()
     tables: TableSettings = TableSettings()
+
+    @model_validator(mode="after")
+    def _in_one_currency(self) -> Self:
+        rate = self.currency_per_eur
+        if self.currency.upper() in ("EUR", "€"):
+            if rate not in (None, 1):
+                raise ValueError("currency_per_eur is given, but the currency is EUR.\nName yours")
+        elif rate is None:
+            raise ValueError(
+                f"the currency is {self.currency}, but the default prices are in euros.\nGive the "
+                f"rate that converts them: currency_per_eur = ({self.currency} for 1 euro)"
+            )
+        else:
+            vars(self).update(vars(_with_converted_defaults(self, rate)))
+        return self
+
+
+def _with_converted_defaults(settings: _Table, currency_per_eur: float) -> _Table:
+    changes: dict[str, object] = {}
+    for key in own_keys(type(settings)):
+        value = getattr(settings, key.name)
+        if isinstance(value, Settings):
+            changes[key.name] = _with_converted_defaults(value, currency_per_eur)
+        elif "{currency}" in key.unit and not settings.is_set(key.name) and value:
+            changes[key.name] = key.field.default * currency_per_eur
+    converted = settings.model_copy(update=changes)
+    # A converted default is still a default.
+    object.__setattr__(converted, "__pydantic_fields_set__", set(settings.model_fields_set))
+    return converted

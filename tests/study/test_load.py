@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from geoplan import InputError, Study, load_study
 from geoplan.study.base import Settings
 from geoplan.study.keys import all_keys
-from geoplan.study.load import make_study, parse_override
+from geoplan.study.load import make_study, parse_override, read_toml
 from geoplan.study.template import write_template
 
 TEXT = 'name = "{name}"\n[network]\nlines = "rail/lines.gpkg"\n[pv]\nintensity = [0.25]\n'
@@ -35,6 +35,25 @@ def test_encodings_and_line_ends(tmp_path, name, encoding, ending):
 def test_paths_are_relative_to_the_study_with_either_slash(tmp_path, written):
     study = study_from(tmp_path, f"[network]\nlines = {written}\n")
     assert study.network.lines == tmp_path / "rail" / "new.gpkg"
+
+
+@pytest.mark.parametrize(
+    "path", [r"C:\Users\O'Brien\new.gpkg", r"C:\temp\feed", r"..\new", r"\\host\rail\feed"]
+)
+def test_a_windows_path_is_taken_as_typed(tmp_path, path):
+    (tmp_path / "s.toml").write_text(f'a = "{path}"\nb = "x = 1\\nAND y > 1.5"')
+    assert read_toml(tmp_path / "s.toml") == {"a": path, "b": "x = 1\nAND y > 1.5"}
+    assert parse_override(f'a="{path}"') == ("a", path)
+
+
+def test_no_break_spaces_are_spaces_outside_quotes(tmp_path):
+    study = study_from(tmp_path, 'name\xa0=\xa0"A\xa0B"\n\xa0year\xa0=\xa02024\xa0\n')
+    assert (study.name, study.year) == ("A\xa0B", 2024)
+
+
+def test_a_guessed_code_page_is_said(tmp_path, caplog):
+    study_from(tmp_path, 'name = "Sète"'.encode("cp1252"))
+    assert "read as Windows-1252" in caplog.text
 
 
 def test_a_path_in_an_override_is_relative_to_the_working_folder(tmp_path, monkeypatch):
@@ -73,7 +92,17 @@ def test_all_mistakes_come_at_once_with_suggestions(tmp_path):
         ("format = 2\n", "later geoplan"),
         ('currency = "USD"\n', "currency_per_eur"),
         ('[network]\nlines = "https://example.invalid/a.gpkg"\n', "download it"),
-        ("[network]\nspacing_km = 0.001\n", "spacing_km"),
+        ("network.spacing_km = 0.001", r"at least 0\.2\.\nCorrect it \(its unit is: km\), or"),
+        ("pv.intensity = [10, 20]", r"= 10 should be at most 1\.\nWrite a share"),
+        ('pv.intensity = "0.1, 0.2"', "several in brackets"),
+        ('costs.discount_rate = "5%"', "not a percentage"),
+        ("demand.trains_per_day = 9000", r"at most 5,000\.\n"),
+        ("export_limit.max_kw = false", "max_kw = false cannot be true or false"),
+        ("pv.intensity = [true]", "cannot be true or false"),
+        ("currency_per_eur = 4", "the currency is EUR"),
+        (r'demand.gtfs = "data\new_feed"', "write the path with /"),
+        (r'demand.gtfs = "data\gtfs"', "Write paths with /"),
+        ("[pv]\n[pv]\n", "only once"),
     ],
 )
 def test_refusals(tmp_path, text, message):
@@ -86,6 +115,21 @@ def test_another_currency_converts_the_defaults_alone():
     costs = load_study(None, given).costs
     assert (costs.pv_per_kwp, costs.battery_per_kwh) == (3000, 4 * 250)
     assert costs.discount_rate == Study().costs.discount_rate
+
+
+def test_a_study_made_in_python_is_converted_too_and_only_once():
+    study = Study.model_validate(Study(currency="PLN", currency_per_eur=4))
+    assert (study.costs.battery_per_kwh, study.costs.is_set("battery_per_kwh")) == (1000, False)
+    assert Study().costs.battery_per_kwh == 250
+    with pytest.raises(ValueError, match="currency_per_eur"):
+        Study(currency="PLN")
+
+
+def test_two_files_of_one_name_are_not_taken_for_one_upload(tmp_path):
+    (tmp_path / "a.gpkg").touch()
+    content = {"network": {"lines": "open/a.gpkg", "tunnels": "tunnels/a.gpkg"}}
+    with pytest.raises(InputError, match="the same upload"):
+        make_study(content, tmp_path, "s", confined=True)
 
 
 @pytest.mark.parametrize("path", ["../secret.csv", "{root}/secret.csv", "~/secret.csv", ".."])
