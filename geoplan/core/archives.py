@@ -1,5 +1,8 @@
 """Zip files, opened only if they are safe to unpack."""
 
+import errno
+import lzma
+import traceback
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -20,10 +23,23 @@ def open_zip(path: Path, max_bytes: int = MAX_UNPACKED_BYTES) -> Iterator[zipfil
         with zipfile.ZipFile(path) as archive:
             _check(archive.infolist(), path.name, max_bytes)
             yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError) as error:
+    except Exception as error:
+        if not _is_damage(error):
+            raise
         raise InputError(
             f"{path.name} is not a whole zip file ({error}).\nDownload or pack it again."
         ) from None
+
+
+def _is_damage(error: Exception) -> bool:
+    """A bad offset or name, or a bzip2 stream, raises a general error. Those of `zipfile` count."""
+    if isinstance(error, zipfile.BadZipFile | zlib.error | lzma.LZMAError | EOFError):
+        return True
+    *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+    return frame.f_globals["__name__"] == "zipfile" and (
+        isinstance(error, UnicodeError | NotImplementedError)
+        or (isinstance(error, OSError) and error.errno in (None, errno.EINVAL))
+    )
 
 
 def members(archive: zipfile.ZipFile) -> list[str]:

@@ -157,7 +157,9 @@ def _finish_swap(directory: Path) -> None:
         before, after = _record(own), _record(ready)
         waiting = {name for name in after if (ready / name).exists()}
         # summary.json leaves first and arrives last: where it stands, the results are whole.
-        leaving = sorted(waiting | (before.keys() - after.keys()), key=lambda n: n != _SUMMARY)
+        # A result that the new plan lacks leaves too, even if the record of it was deleted.
+        dropped = {*before, *RESULT_FILES} - after.keys()
+        leaving = sorted(waiting | dropped, key=lambda n: n != _SUMMARY)
         _move_out(directory, leaving, before)
         for name in sorted(waiting, key=lambda n: n == _SUMMARY):
             (ready / name).rename(directory / name)

@@ -1,5 +1,6 @@
 import struct
 import zipfile
+from contextlib import suppress
 
 import pytest
 
@@ -39,3 +40,20 @@ def test_a_cut_zip_is_named(tmp_path):
     path.write_bytes(path.read_bytes()[:-10])
     with pytest.raises(InputError, match=r"a\.zip is not a whole zip"), open_zip(path):
         pass
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+def test_any_damaged_byte_gives_the_content_or_a_message(tmp_path, method):
+    path = tmp_path / "a.zip"
+    with zipfile.ZipFile(path, "w", method) as archive:
+        archive.writestr("é.txt", "abc" * 50)
+    whole = path.read_bytes()
+    for at in range(len(whole)):
+        path.write_bytes(whole[:at] + bytes([whole[at] ^ 0x60]) + whole[at + 1 :])
+        with suppress(InputError), open_zip(path) as archive:
+            assert [archive.read(name) for name in archive.namelist()] == [b"abc" * 50]
+
+
+def test_a_readers_own_error_is_not_taken_for_damage(tmp_path):
+    with pytest.raises(UnicodeError), open_zip(pack(tmp_path / "a.zip", "a.txt")):
+        b"\xff".decode()

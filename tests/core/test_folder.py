@@ -1,6 +1,7 @@
 import errno
 import itertools
 import json
+import shutil
 from pathlib import Path
 
 import pytest
@@ -47,6 +48,14 @@ def test_a_users_file_with_a_results_name_stops_the_run(tmp_path):
     with pytest.raises(InputError, match="not written by geoplan"):
         publish(tmp_path, "new")
     assert visible(tmp_path) == {"map.html": "mine"}
+
+
+def test_a_plan_without_its_record_leaves_no_old_result_among_the_new(tmp_path):
+    publish(tmp_path, {"format": 1, "route_km": 1, "provenance": {}}, (*NAMES, "dispatch.nc"))
+    shutil.rmtree(tmp_path / ".geoplan")
+    publish(tmp_path, "new")
+    assert "dispatch.nc" not in visible(tmp_path)
+    assert "dispatch.kept-1.nc" in visible(tmp_path)
 
 
 def test_a_second_run_into_one_folder_is_refused(tmp_path):
