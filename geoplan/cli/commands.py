@@ -43,7 +43,9 @@ Sets = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Set a study key, such as pv.tilt_deg=20."),
 ]
-Workers = Annotated[int | None, typer.Option(help="Processes to use. By default, one per core.")]
+Workers = Annotated[
+    int | None, typer.Option(min=1, max=1024, help="Processes to use. By default, one per core.")
+]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
 ]

@@ -27,6 +27,8 @@ _err = Console(markup=False, emoji=False, highlight=False, stderr=True)
 
 _CORRIDOR_COLUMNS = ("rank", "corridor", "length_km", "investment", "npv")
 _CORRIDORS_SHOWN = 10
+_LABEL_WIDTH = 24
+_FIGURE_WIDTH = 18
 
 
 def prepare_streams() -> None:
@@ -93,30 +95,37 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
 
 
 def closing_summary(plan: "Plan") -> None:
-    from geoplan.publish.formatting import percent, quantity
-
     summary = plan.summary
     scenarios: list[dict[str, Any]] = summary["scenarios"]
     say(
         f"\n{summary['name']}: {summary['route_km']:,.1f} km of route in "
         f"{counted(summary['sections'], 'section')}. Energies, savings and CO₂ are per year."
     )
+    # Too many columns would be cut to the console's width, digits and all.
+    abreast = max(1, (_out.width - _LABEL_WIDTH) // _FIGURE_WIDTH)
+    for start in range(0, len(scenarios), abreast):
+        _out.print(_scenario_table(summary, scenarios[start : start + abreast]))
+    if all(scenario.get("investment") == 0 for scenario in scenarios):
+        say("No PV or battery pays at these prices.")
+    for run in summary.get("wayside", []):
+        say(run["verdict"])
+
+
+def _scenario_table(summary: dict[str, Any], scenarios: list[dict[str, Any]]) -> Table:
+    from geoplan.publish.formatting import percent, quantity
+
     fixed = summary["provenance"]["study"]["pv"]["capacity_kwp"] is not None
     table = _table("" if fixed else "Share built on")
     for scenario in scenarios:
         heading = "Fixed PV" if fixed else percent(scenario["intensity"])
         table.add_column(heading, justify="right", no_wrap=True)
-    for title, columns in headlines(scenarios[0]).items():
+    for title, columns in headlines(summary["scenarios"][0]).items():
         table.add_row(title, style="bold")
         for column in columns:
             values = (quantity(row[column.name], column, summary["currency"]) for row in scenarios)
             label = Padding(column.label, (0, 0, 0, 2))
             table.add_row(label, *(value.removesuffix(" a year") for value in values))
-    _out.print(table)
-    if all(scenario.get("investment") == 0 for scenario in scenarios):
-        say("No PV or battery pays at these prices.")
-    for run in summary.get("wayside", []):
-        say(run["verdict"])
+    return table
 
 
 def corridors(plan: "Plan") -> None:

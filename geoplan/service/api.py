@@ -170,11 +170,15 @@ def delete_run(run: TheRun, service: TheService) -> None:
 def get_file(run: TheRun, name: str, service: TheService) -> FileResponse:
     """A result, such as `report.html`, `map.html` or `plan.gpkg`; or `study.toml`."""
     if name == "study.toml":
-        return FileResponse(service.store.folder(run.id).study, filename=name)
-    if name not in RESULT_FILES or not (results.plan_folder(service.store, run) / name).is_file():
+        path = service.store.folder(run.id).study
+    elif name in RESULT_FILES:
+        path = results.plan_folder(service.store, run) / name
+    else:
+        path = None
+    if path is None or not path.is_file():
         raise RefusalError(404, "This run has no such file.")
     return FileResponse(
-        results.plan_folder(service.store, run) / name,
+        path,
         headers={"Content-Security-Policy": _SANDBOX},
         filename=None if name.endswith(".html") else name,
     )

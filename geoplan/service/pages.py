@@ -8,6 +8,7 @@ from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
 from geoplan.columns import headlines
+from geoplan.core import bundled
 from geoplan.publish import formatting
 from geoplan.service import api, form, results
 from geoplan.service.api import TheRun, TheService
@@ -60,6 +61,10 @@ def new(service: TheService) -> HTMLResponse:
         "form",
         original=None,
         examples=api.examples(),
+        currencies={
+            name: read_toml(bundled.example(name)).get("currency")
+            for name in bundled.example_names()
+        },
         limits=service.config.limits,
         groups=form.groups({}),
         models=form.models(Study().models),

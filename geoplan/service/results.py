@@ -13,6 +13,10 @@ from pydantic import BaseModel
 from geoplan.columns import declared
 from geoplan.core.errors import InputError
 from geoplan.service.store import RefusalError, Run, Store
+from geoplan.study import Study
+from geoplan.study.keys import all_keys
+
+_TABLES = {key.name for key in all_keys(Study) if key.table}
 
 
 class ChangedKey(BaseModel):
@@ -77,9 +81,9 @@ def compare(store: Store, a: Run, b: Run) -> Comparison:
 
 
 def flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """A study's values under their dotted keys."""
+    """A study's values under their dotted keys. A mix of trains is one value."""
     for name, value in table.items():
-        if isinstance(value, dict):
+        if isinstance(value, dict) and prefix + name in _TABLES:
             yield from flattened(value, f"{prefix}{name}.")
         else:
             yield prefix + name, value

@@ -29,7 +29,13 @@ _MIN_TOKEN_LENGTH = 16
 
 
 def create_app(config: Config) -> FastAPI:
-    store = Store(config.data, config.limits.queue)
+    try:
+        store = Store(config.data, config.limits.queue)
+    except sqlite3.DatabaseError as error:
+        raise InputError(
+            f"The database in {config.data} cannot be used: {error}."
+            "\nRestore it from a backup, or give another --data folder."
+        ) from None
     supervisor = Supervisor(config, store)
 
     @asynccontextmanager

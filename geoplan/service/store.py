@@ -92,9 +92,9 @@ class Store:
                     f"{self._database} has schema version {version}, from a later geoplan."
                     "\nUpgrade geoplan, or give another --data folder."
                 )
-            for migration in _MIGRATIONS[version:]:
+            for number, migration in enumerate(_MIGRATIONS[version:], version + 1):
                 database.execute(migration)
-            database.execute(f"PRAGMA user_version = {len(_MIGRATIONS)}")
+                database.execute(f"PRAGMA user_version = {number}")
 
     def folder(self, run_id: str) -> RunFolder:
         return RunFolder(self._runs / run_id)
@@ -143,11 +143,10 @@ class Store:
         return True
 
     def remove(self, run_id: str) -> None:
-        # Marked first, so that a server killed halfway finishes the job at its next start.
-        self.mark_unfinished(run_id)
+        # The files go first: on a full disk, the database has no room to change until they have.
+        shutil.rmtree(self.folder(run_id).path, ignore_errors=True)
         with self._transaction() as database:
             database.execute("DELETE FROM runs WHERE id = ?", (run_id,))
-        shutil.rmtree(self.folder(run_id).path, ignore_errors=True)
 
     def mark_unfinished(self, run_id: str) -> None:
         """Say that a run's folder may be cleared away if the database does not know it."""
@@ -157,7 +156,7 @@ class Store:
         (self.folder(run_id).path / "unfinished").unlink(missing_ok=True)
 
     def clear_leftovers(self) -> None:
-        """Remove what a killed server left of uploads and deletions."""
+        """Remove what a killed server left of uploads."""
         known = {run.id for run in self.newest_first()}
         for mark in list(self._runs.glob("*/unfinished")):
             if mark.parent.name in known:

@@ -21,6 +21,8 @@ from geoplan.study.load import load_study, make_study, parse_override, read_toml
 
 # GDAL opens files with these endings on its own, with any driver, when they lie beside a raster.
 _INDIRECT = (".vrt", ".ovr", ".msk", ".aux", ".aux.xml", ".rrd", ".gfs", ".xsd")
+# They are read with the file of the same name, and are not inputs of their own.
+_BESIDE_RASTER = (".prj", ".tfw", ".wld")
 _LIST_KEYS = {"solar.irradiance"}
 
 
@@ -64,12 +66,20 @@ def create(
                 names.setdefault(upload.key, []).append(path.name)
         if example and content:
             raise InputError("Both an example and a study file were given.\nGive one of them.")
+        if example and "network.lines" in names:
+            raise InputError(
+                "Both an example and railway lines were given. The example's sunshine, traffic and "
+                "time zone would not fit other lines.\nGive one of them."
+            )
         if example:
             content = _by_name(read_toml(bundled.example(example)))
             for path in load_study(bundled.example(example)).files():
                 if not (folder.inputs / path.name).exists():
                     shutil.copyfile(path, folder.inputs / path.name)
-        files = {key: found if key in _LIST_KEYS else _main(found) for key, found in names.items()}
+        files = {
+            key: _without_sidecars(found) if key in _LIST_KEYS else _main(found)
+            for key, found in names.items()
+        }
         return _register(store, folder, with_overrides(content, files), assignments, start)
 
 
@@ -127,6 +137,10 @@ def _by_name(value: Any) -> Any:
     if isinstance(value, list):
         return [_by_name(item) for item in value]
     return Path(value).name if isinstance(value, str) and value.startswith("../") else value
+
+
+def _without_sidecars(names: list[str]) -> list[str]:
+    return [name for name in names if not name.lower().endswith(_BESIDE_RASTER)] or names
 
 
 def _main(names: list[str]) -> str:

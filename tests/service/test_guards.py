@@ -1,6 +1,7 @@
 """Refusals. No job starts here: the application runs without its supervisor."""
 
 import io
+import shutil
 import sqlite3
 import zipfile
 
@@ -130,3 +131,26 @@ def test_a_later_database_is_refused_and_a_cut_upload_is_cleared(tmp_path):
     database.close()
     with pytest.raises(InputError, match="schema version 99"):
         Store(tmp_path, 5)
+
+
+def test_a_damaged_database_is_named(tmp_path):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data" / "geoplan.sqlite").write_bytes(b"x" * 1000)
+    with pytest.raises(InputError, match="backup"):
+        client_of(tmp_path)
+
+
+def test_a_run_whose_files_are_gone_can_be_deleted(tmp_path):
+    client = client_of(tmp_path)
+    run_id = client.post("/api/runs", data={"example": "garbce"}).json()["id"]
+    shutil.rmtree(tmp_path / "data" / "runs" / run_id)
+    assert client.get(f"/api/runs/{run_id}/files/study.toml").status_code == 404
+    assert client.delete(f"/api/runs/{run_id}").status_code == 204
+    assert client.get("/api/runs").json() == []
+
+
+def test_an_example_lends_its_assumptions_to_no_other_lines(tmp_path):
+    response = client_of(tmp_path).post(
+        "/api/runs", data={"example": "urumqi-hami"}, files={"lines": ("a.geojson", b"{}")}
+    )
+    assert "Both an example and railway lines" in response.json()["detail"]
