@@ -42,4 +42,12 @@ def totals_by(
             values, weights = numbers(name), numbers(column.total)
             weight = added(np.where(np.isnan(values), np.nan, weights))
             sums[name] = added(values * weights) / np.where(weight == 0, np.nan, weight)
+
+    # A row that saves nothing has no payback or levelised cost, but its investment still counts.
+    if "payback_years" in sums and "investment" in sums:
+        saving = sums["annual_saving"]
+        sums["payback_years"] = sums["investment"] / np.where(saving > 0, saving, np.nan)
+    if "levelised_cost_per_kwh" in sums and "investment" in sums:
+        uncounted = np.isnan(numbers("levelised_cost_per_kwh")) * numbers("investment")
+        sums["levelised_cost_per_kwh"][added(uncounted) > 0] = np.nan
     return pd.DataFrame(sums, index=labels)

@@ -60,3 +60,19 @@ def test_totals_weight_their_means_and_pass_over_empty_cells():
     assert totals(rows, "sections") == pytest.approx(
         {"load_mwh": 1000, "self_sufficiency": 0.5, "annual_saving": 0, "payback_years": None}
     )
+
+
+def test_a_row_that_never_pays_back_still_counts_in_the_total_payback():
+    rows = pd.DataFrame(
+        {
+            "investment": [1000, 500],
+            "annual_saving": [100, -50],
+            "payback_years": [10, None],
+            "import_avoided_mwh": [1, 0],
+            "levelised_cost_per_kwh": [0.1, None],
+        }
+    )
+    total = totals(rows, "options")
+    assert total["payback_years"] == pytest.approx(1500 / 50)
+    assert total["levelised_cost_per_kwh"] is None
+    assert totals(rows.assign(annual_saving=[100, -150]), "options")["payback_years"] is None
