@@ -59,5 +59,10 @@ class Criteria:
         return np.asarray(100 * self.marks(groups) @ list(self.weights.values())).round(6)
 
 
+def lacking(sections: pd.DataFrame) -> list[str]:
+    """The criteria whose model did not run."""
+    return [name for name, (top, _) in (_RATIOS | _MEANS).items() if top not in sections]
+
+
 def _ratio(above: FloatArray, below: FloatArray) -> FloatArray:
     return np.asarray(np.divide(above, below, out=np.zeros(above.shape), where=below > 0))

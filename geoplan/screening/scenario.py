@@ -7,18 +7,20 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from geoplan.columns import declared
 from geoplan.columns.totals import totals_by
+from geoplan.core.arrays import IntArray
 from geoplan.core.notes import Notes
 from geoplan.core.seeds import generator
-from geoplan.core.text import counted
 from geoplan.screening import corridors as forming
 from geoplan.screening.budget import best_set
-from geoplan.screening.criteria import Criteria
+from geoplan.screening.criteria import Criteria, lacking
 from geoplan.screening.filters import passing
 from geoplan.screening.ranking import rank
-from geoplan.study.screening import ScreeningSettings
+from geoplan.study.screening import ScreeningSettings, ScreeningWeights
 
 _LONGEST_DEFAULT_RUN_KM = 200.0
 _GOALS = {"npv": "npv", "co2": "co2_avoided_t"}
@@ -44,7 +46,7 @@ def screen_scenario(
     """Screen the rows of one intensity."""
     kept = sections[passing(sections, settings, notes)].reset_index(drop=True)
     criteria = _criteria(kept, settings, notes)
-    groups, method = _form(kept, links, settings, criteria)
+    groups, method = _form(kept, links, settings, criteria, notes)
     corridors = _describe(kept, groups)
     if groups:
         pays = corridors.reindex(columns=["npv"])["npv"].to_numpy() > 0
@@ -65,12 +67,21 @@ def screen_scenario(
     members.index = kept["section_id"].iloc[[row for rows in groups for row in rows]]
     added = sections[["section_id"]].join(members, on="section_id")
     chosen = added["rank"].notna()
+    lots = _lots(sections, links)
+    if chosen.groupby(lots).nunique().max() > 1:
+        notes.warn(
+            "The screening's filters keep sections whose saving counts on exchange with "
+            "neighbours that they leave out."
+        )
     goal = "npv"
     if settings.budget is not None and "npv" in sections:
         goal = _GOALS[settings.budget_goal]
-        added["in_budget"] = chosen = _within_budget(sections, chosen, goal, settings.budget, notes)
+        chosen &= _within_budget(sections[chosen], lots, goal, settings.budget, notes)
+        added["in_budget"] = chosen
     elif settings.budget is not None:
         notes.warn("screening.budget was not applied: no sizing model gave costs.")
+    elif settings.budget_goal != "npv":
+        notes.warn("screening.budget_goal has no effect without screening.budget.")
     gain = float(sections.loc[chosen, goal].sum()) if goal in sections else 0.0
     return Screened(
         corridors.sort_values("rank"), added, gain, method | {"weights": criteria.weights}
@@ -78,7 +89,11 @@ def screen_scenario(
 
 
 def _criteria(sections: pd.DataFrame, settings: ScreeningSettings, notes: Notes) -> Criteria:
-    criteria = Criteria.of(sections, settings.weights.model_dump())
+    weights = settings.weights.model_dump()
+    criteria = Criteria.of(sections, weights)
+    for name in lacking(sections):
+        if weights[name] and weights[name] != ScreeningWeights.model_fields[name].default:
+            notes.warn(f"screening.weights.{name} was not applied: its model did not run.")
     if criteria.weights or sections.empty:
         return criteria
     notes.warn("No section scores on the weighted criteria, so corridors are ranked by their sun.")
@@ -86,13 +101,22 @@ def _criteria(sections: pd.DataFrame, settings: ScreeningSettings, notes: Notes)
 
 
 def _form(
-    sections: pd.DataFrame, links: pd.DataFrame, settings: ScreeningSettings, criteria: Criteria
+    sections: pd.DataFrame,
+    links: pd.DataFrame,
+    settings: ScreeningSettings,
+    criteria: Criteria,
+    notes: Notes,
 ) -> tuple[list[list[int]], dict[str, Any]]:
     lines, length_km = _lines(sections), sections["length_km"].tolist()
     neighbours = forming.neighbours_of(sections["section_id"].tolist(), links)
     by_line = settings.corridors == "line" or (
         settings.corridors == "auto" and settings.corridor_km is None and len({*lines} - {""}) > 1
     )
+    if by_line and lines and not any(lines):
+        by_line = False
+        notes.warn('screening.corridors is "line", but no line has a name, so corridors are runs.')
+    elif by_line and lines and all(lines) and settings.corridor_km is not None:
+        notes.warn('screening.corridor_km has no effect while screening.corridors is "line".')
     default_km = min(float(f"{sum(length_km) / 4:.2g}"), _LONGEST_DEFAULT_RUN_KM)
     run_km = settings.corridor_km or max(default_km, settings.min_corridor_km * 1.5)
     groups = forming.line_stretches(lines, neighbours) if by_line else []
@@ -126,17 +150,28 @@ def _describe(sections: gpd.GeoDataFrame, groups: list[list[int]]) -> gpd.GeoDat
     return gpd.GeoDataFrame(table, geometry=shapes, crs=sections.crs)
 
 
+def _lots(sections: pd.DataFrame, links: pd.DataFrame) -> pd.Series:
+    """For each section, a number that it shares with those that it is to exchange power with."""
+    ends: IntArray = np.empty((2, 0), dtype=np.int64)
+    if "rating_kw" in links and "recommended" in sections:
+        exchanging = sections.loc[sections["recommended"] == "exchange", "section_id"]
+        built = links[
+            links["intensity"].isin(sections["intensity"])
+            & (links["rating_kw"] > 0)
+            & links["from_section"].isin(exchanging)
+        ]
+        rows = pd.Index(sections["section_id"])
+        ends = np.array([rows.get_indexer(built[end]) for end in ("from_section", "to_section")])
+    graph = coo_array((np.ones(ends.shape[1]), tuple(ends)), shape=(len(sections),) * 2)
+    return pd.Series(connected_components(graph, directed=False)[1], sections.index)
+
+
 def _within_budget(
-    sections: pd.DataFrame, eligible: pd.Series, goal: str, budget: float, notes: Notes
+    eligible: pd.DataFrame, lots: pd.Series, goal: str, budget: float, notes: Notes
 ) -> pd.Series:
-    cost = sections["investment"].fillna(0.0).to_numpy(float)
-    chosen, gap = best_set(cost, sections[goal].where(eligible, 0.0).to_numpy(float), budget)
+    """A lot is bought whole: one section's gain from exchange may be another's loss."""
+    sums = eligible[["investment", goal]].groupby(lots).sum()
+    chosen, gap = best_set(sums["investment"].to_numpy(float), sums[goal].to_numpy(float), budget)
     if gap > 1e-3:
         notes.warn(f"The set of sections for the budget may fall {gap:.1%} short of the best.")
-    exchanging = (sections["recommended"] == "exchange").to_numpy(bool)
-    if (exchanging & chosen).any() and (exchanging & ~chosen).any():
-        notes.warn(
-            f"The budget takes {counted(int((exchanging & chosen).sum()), 'section')} whose saving "
-            "counts on exchange with neighbours, and may leave those neighbours out."
-        )
-    return pd.Series(chosen, index=sections.index)
+    return lots.isin(sums.index[chosen])

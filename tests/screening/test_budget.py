@@ -35,3 +35,26 @@ def test_the_budget_follows_its_goal_and_the_filters():
     assert bought() == [True, False, False]
     assert bought(min_ghi_kwh_m2=1200) == [False, True, False]
     assert bought(budget_goal="co2") == [False, False, True]
+
+
+def exchanging():
+    """The first section loses by sending power to the second. The third stands alone."""
+    tables = chain(3, recommended=["exchange", "exchange", "pv"], npv=[-2e5, 9e5, 3e5])
+    tables["links"] = tables["links"].assign(intensity=0.1, rating_kw=[100, 0])
+    return tables
+
+
+@pytest.mark.parametrize(
+    ("budget", "bought"),
+    [(1.5e6, [False, False, True]), (2.5e6, [True, True, False]), (9e6, [True, True, True])],
+)
+def test_sections_that_exchange_power_are_bought_together(budget, bought):
+    results = screened(exchanging(), budget=budget)
+    assert results.tables["sections"]["in_budget"].tolist() == bought
+    assert not results.notes.warnings
+
+
+def test_a_filter_that_parts_such_sections_is_warned_of():
+    tables = exchanging()
+    tables["sections"]["ghi_kwh_m2"] = [1000, 1400, 1400]
+    assert "exchange" in screened(tables, min_ghi_kwh_m2=1200).notes.warnings[0]

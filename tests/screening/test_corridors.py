@@ -115,3 +115,17 @@ def test_the_report_speaks_of_the_lowest_intensity_that_gains_nearly_all():
     assert screened(tables, intensity=0.3).summary["screening"]["intensity"] == 0.3
     with pytest.raises(InputError, match=r"0\.1, 0\.2, 0\.3"):
         screened(tables, intensity=0.25)
+
+
+@pytest.mark.parametrize(
+    ("line", "settings", "words"),
+    [
+        ("A", {"weights": {"self_sufficiency": 5}}, "screening.weights.self_sufficiency"),
+        ("A", {"corridors": "line", "corridor_km": 50}, "screening.corridor_km"),
+        (None, {"corridors": "line"}, "no line has a name"),
+        ("A", {"budget_goal": "co2"}, "screening.budget_goal"),
+    ],
+)
+def test_a_key_that_has_no_effect_is_warned_of(line, settings, words):
+    (warning,) = screened(chain(2, line=line), **settings).notes.warnings
+    assert words in warning
