@@ -14,6 +14,7 @@ from geoplan.columns import TABLES, declared
 from geoplan.columns.declare import INTENSITY, Column
 from geoplan.core.text import counted
 from geoplan.plan import Plan
+from geoplan.publish.advice import limited_by
 from geoplan.publish.formatting import heading, number, unit, yearly
 from geoplan.publish.groups import section_groups, standing_alone
 
@@ -119,6 +120,9 @@ class _Writer:
         sections = counted(summary["sections"], "section")
         _write_cells(sheet, 0, 0, [summary["name"]], self.style(**_TITLE))
         _write_cells(sheet, 1, 0, [f"{sections}, {number(summary['route_km'])} km of route"])
+        if limit := limited_by(self.plan.sections):
+            note = f"For the whole network: unlike the report's first page, not held to {limit}."
+            _write_cells(sheet, 2, 0, [note], self.style(**_NOTE))
         totals, row = pd.DataFrame(summary["scenarios"]), 3
         self._total(sheet, row, INTENSITY, totals, _HEAD)
         sheet.freeze_panes(row + 1, 0)

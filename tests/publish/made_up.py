@@ -51,6 +51,7 @@ def made_up_plan(folder, names=AWKWARD_NAMES, intensities=(0.1, 0.2, 0.3), west=
         **dict.fromkeys(("line", "region", "corridor"), names),
         length_km=47.3,
         rank=ranks,
+        in_budget=ranks != 3,
         recommended="pv",
         geometry=lines,
     )

@@ -15,6 +15,7 @@ from geoplan.columns.totals import totals_by
 from geoplan.core.text import counted
 from geoplan.plan import Plan
 from geoplan.publish import coastline, towns
+from geoplan.publish.advice import advised
 from geoplan.publish.formatting import percent, quantity, yearly
 from geoplan.publish.indicators import LEADERS, opening_indicator, opening_intensity, shares_classes
 from geoplan.publish.map import figures
@@ -167,7 +168,12 @@ class _Features:
         members = [frame.groupby("corridor").indices for frame in self.frames]
         numbers = [members[at][name] for at, name in zip(level, table["corridor"], strict=True)]
         regions = self.first["region"].tolist()
-        builds = table["investment"] > 0 if "investment" in table else True
+        builds = True
+        if "investment" in table:
+            keys = ["corridor", "intensity"]
+            builds = pd.MultiIndex.from_frame(table[keys]).isin(
+                pd.MultiIndex.from_frame(advised(self.plan.sections)[keys])
+            )
         return {
             "names": table["corridor"].tolist(),
             "about": [

@@ -9,6 +9,7 @@ from geoplan.columns import declared
 from geoplan.columns.declare import Column
 from geoplan.columns.totals import totals as totals_of
 from geoplan.plan import Plan
+from geoplan.publish.advice import advised, limited_by
 from geoplan.publish.formatting import percent, quantity, yearly
 
 Block = dict[str, Any]
@@ -70,19 +71,15 @@ def overview(plan: Plan, intensity: float) -> dict[str, list[Block]]:
         potential = block("No PV fits on this route", _WITHOUT_PV)
     else:
         potential = block(f"What fits{at}", _POTENTIAL)
-    advice = []
+    rows = plan.sections[plan.sections["intensity"] == intensity]
+    limit, advice = limited_by(rows), []
     if totals.get("investment"):
-        advice = [
-            block(
-                f"All that pays{at}" if "in_budget" in plan.sections else f"To build{at}", _TO_BUILD
-            )
-        ]
+        advice = [block(f"All that pays{at}" if limit else f"To build{at}", _TO_BUILD)]
     elif "investment" in totals and totals["pv_kwp"]:
         advice = [block(f"No PV pays at these prices{at}")]
-    if "in_budget" in plan.sections:
-        bought = plan.sections[plan.sections["in_budget"].fillna(False)]
-        within = totals_of(bought[bought["intensity"] == intensity], "sections")
-        title = f"Within the budget{at}" if within else f"The budget buys nothing{at}"
+    if limit:
+        within = totals_of(advised(rows), "sections")
+        title = f"Within {limit}{at}" if within else f"Nothing is within {limit}{at}"
         advice.insert(0, _block(title, "sections", _TO_BUILD if within else (), within, currency))
     return {"totals": advice + _wayside(plan), "potential": [potential]}
 
@@ -99,7 +96,8 @@ def _wayside(plan: Plan) -> list[Block]:
     if len(runs) == 1:
         return [block | {"note": runs[0]["verdict"]}]
     paying = sum(npv > 0 for npv in schemes.get("npv", ()))
-    return [block | {"note": f"It pays on {paying} of {len(runs)} stretches of DC line."}]
+    note = f"For all {len(runs)} stretches of DC line together. It pays on {paying} of them."
+    return [block | {"note": note}]
 
 
 def _block(

@@ -113,7 +113,8 @@ def _advice(view: View) -> str:
         if view.advice[name] > 0
     ]
     built = listing(things) or "converters between the feeder arms"
-    where = f" in {view.where(len(view.advised))}" if len(view.sections) > 1 else ""
+    spread = "across" if len(view.advised) > 1 else "in"
+    where = f" {spread} {view.where(len(view.advised))}" if len(view.sections) > 1 else ""
     if view.has_budget:
         budget = view.money(view.study["screening"]["budget"])
         return f"With a budget of {budget}, build {built}{where}."
@@ -137,7 +138,9 @@ def _what(view: View) -> str:
             pv = f"{output} More would fit{there}, {fits} {view.land}, but the rest does not pay."
     share = advice["import_avoided_mwh"] / advice["load_mwh"] if advice["load_mwh"] else 0
     used = advice["import_avoided_mwh"] / advice["build_pv_mwh"] if advice["build_pv_mwh"] else 1
-    spare = "sold" if view.study["export_limit"]["max_kw"] is None else "sold or curtailed"
+    spare = "is sold" if view.study["export_limit"]["max_kw"] is None else "is sold or curtailed"
+    if view.study["tariff"]["feed_in_per_kwh"] == 0:
+        spare = "earns nothing"
     whose = "these sections'" if len(advised) < len(view.sections) else "the"
     left = len(view.paying) - len(advised)
     return sentences(
@@ -146,7 +149,7 @@ def _what(view: View) -> str:
         f"the grid, {percent(share)} of {whose} traction load."
         if share > 0
         else "All of the income is from feed-in.",
-        f"PV output that the trains cannot take is {spare}." if share > 0 and used < 0.9 else "",
+        f"PV output that the trains cannot take {spare}." if share > 0 and used < 0.9 else "",
         _kinds_of_storage(view) if advice["build_storage_kwh"] > 0 else _why_no_storage(view),
         _converters(view),
         _peak(view),
@@ -202,7 +205,11 @@ def _peak(view: View) -> str:
     cut = 1 - _of_optimised(view, "coopt_peak_kw") / today_kw if today_kw else 0
     if cut < 0.01 or view.study["cooptimization"]["cost_weight"] == 1:
         return ""
-    return f"Sized for peak as well as cost, the design lowers peak demand by {percent(cut)}."
+    count = int((view.advised["recommended"] == "cooptimization").sum())
+    there = f" in {counted(count, 'section')}" if count < len(view.advised) else ""
+    return (
+        f"Sized for peak as well as cost, the design lowers peak demand{there} by {percent(cut)}."
+    )
 
 
 def _firmness(view: View) -> str:
@@ -247,8 +254,13 @@ def _no_advice(view: View) -> tuple[str, str]:
                 f"{pays} The filters leave all of it out.",
             )
         budget = view.money(view.study["screening"]["budget"])
-        least = view.money(allowed["investment"].min())
-        return f"A budget of {budget} buys no section.", f"{pays} The cheapest takes {least}."
+        is_linked = allowed["recommended"] == "exchange"
+        least = allowed.loc[~is_linked, "investment"].min()
+        return f"A budget of {budget} buys no section.", sentences(
+            pays,
+            "Sections that exchange power are bought only together." if is_linked.any() else "",
+            "" if is_linked.all() else f"The cheapest on its own takes {view.money(least)}.",
+        )
     if view.plan.sections["npv"].gt(0).any():
         verdict = f"No PV pays {view.land}; at another intensity some does."
     elif view.has_fixed_pv:

@@ -59,7 +59,11 @@ def chapter(view: View) -> Chapter:
     ]
     if view.is_about_pv:
         blocks.insert(1 if summary["warnings"] else 0, _assumptions(view))
-    return Chapter("Warnings, assumptions and data", "", blocks)
+    names = (
+        "Some notes name what to look up or change. A name with a dot is a setting of the study; "
+        "one without is a column of the results, which plan.xlsx explains."
+    )
+    return Chapter("Warnings, assumptions and data", names, blocks)
 
 
 def _assumptions(view: View) -> Table:

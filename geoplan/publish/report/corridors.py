@@ -10,7 +10,7 @@ from geoplan.publish.formatting import EMPTY, percent
 from geoplan.publish.longitudes import central_longitude, unwrapped
 from geoplan.publish.report.blocks import Block, Chapter, Field, Table, sentences
 from geoplan.publish.report.locator import locator
-from geoplan.publish.report.tables import listed_count, summed_fields, text_field
+from geoplan.publish.report.tables import listed_count, plain_fields, summed_fields, text_field
 from geoplan.publish.report.view import View, kilometres, listing
 from geoplan.publish.towns import towns_near
 
@@ -49,9 +49,12 @@ def chapter(view: View) -> Chapter:
 
 
 def first_rows(view: View, count: int) -> Table:
-    """The top of the chapter's table, cell for cell, for the first page."""
+    """The top of the chapter's table, for the first page."""
     if len(view.advised):
         count = min(count, view.advised["corridor"].nunique())
+    rows = _rows(view)
+    # Rows that are rounded to add up to a country's total keep too few figures to stand alone.
+    is_long = listed_count(len(rows), _MOST_LISTED) < len(rows)
     fields = [
         replace(
             field,
@@ -60,8 +63,7 @@ def first_rows(view: View, count: int) -> Table:
             adds_up=False,
             is_minor=len(view.advised) > 0 and field.label not in _ON_A_PHONE,
         )
-        for field in _table(view).fields
-        if field.label != "Rank range"
+        for field in _fields(view, rows, adding=not is_long)
     ]
     return Table("", fields)
 
@@ -81,7 +83,7 @@ def _rows(view: View) -> pd.DataFrame:
 
 def _table(view: View) -> Table:
     rows = _rows(view)
-    fields = _fields(view, rows, _TO_BUILD if len(view.advised) else _RESOURCE)
+    fields = _fields(view, rows)
     if len(view.rows("corridors")) > 1:
         listed = rows.head(listed_count(len(rows), _MOST_LISTED))
         ranges = [
@@ -96,15 +98,21 @@ def _table(view: View) -> Table:
     return Table(f"What {view.money(view.study['screening']['budget'])} buys", fields, note)
 
 
-def _fields(view: View, rows: pd.DataFrame, names: tuple[str, ...]) -> list[Field]:
+def _fields(view: View, rows: pd.DataFrame, adding: bool = True) -> list[Field]:
+    names = _TO_BUILD if len(view.advised) else _RESOURCE
     most = listed_count(len(rows), _MOST_LISTED)
     rest = [counted(len(rows) - most, "other corridor")] * (len(rows) > most)
     used = [name for name in names if name != "build_storage_kwh" or rows[name].any()]
+    labels = {"build_pv_kwp": "PV"}
+    if adding:
+        figures = summed_fields(rows, "corridors", used, view.currency, most, labels)
+    else:
+        figures = plain_fields(rows.head(most), "corridors", used, view.currency, labels)
     return [
         Field("Rank", "", [*map(str, rows["rank"].head(most)), *[""] * len(rest)]),
         text_field("Corridor", [*rows["corridor"].head(most), *rest], "Total"),
         *_near(view, rows["corridor"].head(most), len(rest)),
-        *summed_fields(rows, "corridors", used, view.currency, most, {"build_pv_kwp": "PV"}),
+        *figures,
     ]
 
 
@@ -157,6 +165,10 @@ def _method(view: View, ranked: pd.DataFrame) -> str:
     method, settings = view.plan.summary["screening"], view.study["screening"]
     if method["corridors"] == "line":
         formed = "A corridor is a connected stretch of one named line."
+        if method["corridor_km"]:
+            formed += (
+                f" Route with no name forms runs of about {kilometres(method['corridor_km'])}."
+            )
     else:
         formed = (
             f"A corridor is a run of sections, as near to {kilometres(method['corridor_km'])} as "

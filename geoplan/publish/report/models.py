@@ -7,7 +7,7 @@ import pandas as pd
 from geoplan.columns.totals import totals_by
 from geoplan.core.text import counted
 from geoplan.publish.formatting import number, percent
-from geoplan.publish.report.blocks import Chapter, Field, Points, Table, sentences
+from geoplan.publish.report.blocks import Block, Chapter, Field, Points, Table, sentences
 from geoplan.publish.report.tables import plain_fields, text_field
 from geoplan.publish.report.view import View, listing
 
@@ -42,11 +42,13 @@ def chapter(view: View) -> Chapter | None:
         "cooptimization": _cooptimization(view),
     }
     points = [(OPTIONS[name], text) for name, text in reasons.items() if text]
-    return Chapter(
-        "The sizing models side by side",
-        _finding(view, options),
-        [_comparison(view, options), Points("Why they differ", points), *_by_intensity(view)],
-    )
+    blocks: list[Block] = [
+        _comparison(view, options),
+        *_like_for_like(view, options),
+        Points("Why they differ", points),
+        *_by_intensity(view),
+    ]
+    return Chapter("The sizing models side by side", _finding(view, options), blocks)
 
 
 def _finding(view: View, options: pd.DataFrame) -> str:
@@ -77,8 +79,6 @@ def _comparison(view: View, options: pd.DataFrame) -> Table:
     note = "Saving is the cut in the grid bill, less upkeep and renewals."
     if "cooptimization" in labels:
         note += " The co-optimised design is advised wherever it was solved and pays."
-        if stressed and rows["npv"].max() > 1.001 * rows.loc[stressed, "npv"]:
-            note += " Another shows a higher NPV, because its model leaves out more: see below."
     else:
         note += " Each section takes the design of the highest net present value, if it pays."
     headings = {"pv_kwp": "PV", "storage_kwh": "Storage"}
@@ -91,6 +91,31 @@ def _comparison(view: View, options: pd.DataFrame) -> Table:
         ],
         sentences(note, view.whole_network_note),
         stressed=list(labels).index(stressed) if stressed else None,
+    )
+
+
+def _like_for_like(view: View, options: pd.DataFrame) -> Iterator[str]:
+    """Why a design with a higher NPV than the co-optimised one is not advised in its place."""
+    optimised = options[options["recommended"] & (options["option"] == "cooptimization")]
+    there = options[options["section_id"].isin(optimised["section_id"])]
+    npv = there.groupby("option")["npv"].sum()
+    if optimised.empty or npv.max() <= 1.001 * npv["cooptimization"]:
+        return
+    rows = view.sections[view.sections["section_id"].isin(optimised["section_id"])]
+    alone = (rows["coopt_pv_alone_saving"] * rows["coopt_base_cost"]).sum() / view.annuity
+    where = "" if len(rows) == len(view.sections) else f" in those {counted(len(rows), 'section')}"
+    converters = (
+        " and leaves out the converters between feeder arms" if rows["coopt_hub_kw"].any() else ""
+    )
+    for_peak = view.study["cooptimization"]["cost_weight"] < 1
+    yield sentences(
+        f"“{OPTIONS[npv.idxmax()]}” shows a higher NPV than the co-optimised design{where}, but "
+        f"from a coarser model, which averages the trains over each hour{converters}.",
+        f"In the co-optimisation's own model, PV with no storage is worth {view.money(alone)}, "
+        f"and the advised design {view.money(npv['cooptimization'])}.",
+        "The advised design gives up the difference for a lower peak."
+        if for_peak and alone > 1.005 * npv["cooptimization"]
+        else "",
     )
 
 

@@ -61,7 +61,8 @@ def _by_intensity(view: View) -> Table:
         note += f" Tunnels and exclusions take {view.say(blocked_km, 'length_km')} of the route."
     if len(rows) > 1:
         note += f" This report speaks of {percent(view.intensity)}, {_why(view)}."
-    if pays and (rows["investment"].pct_change() < -0.005).any():
+    changes = rows.reindex(columns=["investment", "build_pv_kwp"]).pct_change()
+    if ((changes["investment"] < -0.005) & (changes["build_pv_kwp"] > -0.005)).any():
         note += " More room can cost less, as cheap trackside PV then takes the place of canopies."
     return Table(
         "What fits, and what pays, at each intensity" if pays else "What fits at each intensity",

@@ -84,6 +84,10 @@ def summed_fields(
         values = values / divisor
         place = _last_place(values, most, whole=divisor > 1 or column.unit == "km")
         steps = apportion(values / 10.0**place)
+        if len(values) > most and values[-1] > abs(values[:-1]).sum():
+            # The row of all the others is large enough to take up the rounding of the rest.
+            named = np.rint(values[:-1] / 10.0**place).astype(np.int64)
+            steps = np.append(named, steps.sum() - named.sum())
         if place < 0 and not (steps % 10).any():
             steps, place = steps // 10, place + 1
         cells = [_fixed(step, place) for step in steps]

@@ -10,6 +10,7 @@ from geoplan.columns.totals import totals
 from geoplan.core.finance import annuity_factor
 from geoplan.core.text import counted
 from geoplan.plan import Plan
+from geoplan.publish.advice import advised, limited_by, paying
 from geoplan.publish.formatting import EMPTY, number, percent, quantity
 from geoplan.publish.indicators import opening_intensity
 
@@ -32,11 +33,8 @@ class View:
         self.has_costs = "npv" in self.sections
         self.has_budget = "in_budget" in self.sections
         self.has_fixed_pv = self.study["pv"]["capacity_kwp"] is not None
-        # Not by its own NPV: a section that sends power to its neighbours may lose as they gain.
-        pays = self.sections.reindex(columns=["investment"])["investment"] > 0
-        allowed = self.sections["in_budget"] if self.has_budget else self.sections["rank"].notna()
-        self.paying = self.sections[pays]
-        self.advised = self.sections[pays & allowed]
+        self.paying, self.advised = paying(self.sections), advised(self.sections)
+        self.limits = limited_by(self.sections)
         self.network = _totals(self.sections)
         self.advice = _totals(self.advised)
         # Such as a metro that is all in tunnel: the chapters on PV would be pages of zeros.
@@ -99,12 +97,6 @@ class View:
         if len(self.advised) == len(self.paying):
             return ""
         return f"For the whole network: unlike the first page, not held to {self.limits}."
-
-    @property
-    def limits(self) -> str:
-        """What keeps sections that would pay out of the advice."""
-        is_filtered = self.paying["rank"].isna().any()
-        return listing(["the filters"] * int(is_filtered) + ["the budget"] * self.has_budget)
 
     def example(self, among: pd.Series | None = None) -> pd.Series:
         """The section to draw, of these ids: the most valuable one that is advised."""

@@ -39,10 +39,12 @@ def _finding(view: View, months: pd.DataFrame) -> str:
         return f"{shares.max():.0%} of {of} in {best} and {shares.min():.0%} in {worst}"
 
     ratio = extremes(months["pv_mwh"] / months["load_mwh"], "the load")
+    brakes = view.network.get("self_sufficiency_today", 0) >= 0.005
+    braking = " and braking energy" if brakes else ""
     return sentences(
         f"The output of all the PV that fits equals {ratio}.",
-        f"With the self-sufficiency design's stores the railway meets "
-        f"{extremes(months['self_sufficiency'], 'its own load')}."
+        f"With its stores{braking}, the self-sufficiency design meets "
+        f"{extremes(months['self_sufficiency'], 'the load')}."
         if "self_sufficiency" in months
         else "",
     )

@@ -54,6 +54,16 @@ def test_every_model_has_its_picture_and_every_warning_is_there(whole_plan):
         assert " ".join(text.split()) in report.text
 
 
+def test_a_higher_npv_than_the_advised_one_is_answered_like_for_like(whole_plan, tmp_path):
+    sections, options = whole_plan.sections.copy(), whole_plan.tables["options"].copy()
+    options.loc[options["option"] == "pv", "npv"] *= 2
+    # 1,000 a year in each of 7 sections, for 25 years at 5%.
+    sections["coopt_pv_alone_saving"] = 1000 / sections["coopt_base_cost"]
+    tables = whole_plan.tables | {"sections": sections, "options": options}
+    write_report(replace(whole_plan, directory=tmp_path, tables=tables), tmp_path / "report.html")
+    assert "PV with no storage is worth 98,700 EUR" in Report(tmp_path).text
+
+
 def test_the_same_plan_gives_the_same_bytes(whole_plan, tmp_path):
     write_report(whole_plan, tmp_path / "again.html")
     assert (tmp_path / "again.html").read_text(encoding="utf-8") == Report(
@@ -86,6 +96,8 @@ def test_the_answer_prints_on_one_a4_page(whole_plan, browser, tmp_path):
     assert re.match(r'width="59[45]\.\d+" height="84[12]\.', pages[0])
     assert "quotation" in pages[0]
     assert len(pages) <= 8
+    right_margin_pt = (210 - 17) / 25.4 * 72
+    assert max(map(float, re.findall(r'xMax="([\d.]+)"', text))) < right_margin_pt + 1
 
 
 def test_with_no_model_it_speaks_of_pv_and_load_alone(planned):

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from geoplan import open_plan
+from geoplan.publish.map.content import map_content
 from tests.helpers import exit_status
 from tests.publish.report.pages import Report, amount, assert_sound
 
@@ -37,6 +38,8 @@ def test_a_budget_buys_the_best_set_and_the_report_speaks_of_it(folder):
     assert report.verdict.startswith("With a budget of")
     assert amount(*report.headlines["Net present value"]) == pytest.approx(best, rel=0.005)
     assert len(report.table("buys").rows) == len(bought)
+    flagged = map_content(open_plan(folder))["corridors"]
+    assert {flagged["names"][at] for at in flagged["leaders"][0]} == set(bought["corridor"])
 
 
 def test_a_filter_narrows_the_corridors_and_can_be_lifted(folder, capsys):
@@ -45,6 +48,7 @@ def test_a_filter_narrows_the_corridors_and_can_be_lifted(folder, capsys):
     assert set(pd.read_csv(folder / "corridors.csv")["corridor"]) == {"Żmigród"}
     assert "Żmigród" in capsys.readouterr().out
     assert "in 1 of the 7 sections" in Report(folder).verdict
+    assert "Within the filters" in (folder / "map.html").read_text(encoding="utf-8")
     assert exit_status("screen", folder, "--set", "screening.regions=[]") == 0
     assert contents(folder) == before
 

@@ -23,3 +23,9 @@ def test_thirds_make_a_whole_and_the_rest_is_one_row():
     length, payback = summed_fields(rows, "corridors", ["length_km", "payback_years"], "EUR", 2)
     assert (length.cells, length.total) == (["33.4", "33.3", "33.3"], "100.0")
     assert (payback.cells, payback.total) == (["5.0", "6.0", "7.0"], "6.5")
+
+
+def test_a_large_row_of_others_leaves_the_named_rows_plainly_rounded():
+    rows = pd.DataFrame({"length_km": [10.4, 10.4, 10.4] + [500.0] * 40})
+    (field,) = summed_fields(rows, "corridors", ["length_km"], "EUR", 3)
+    assert (field.cells, field.total) == (["10", "10", "10", "20,001"], "20,031")

@@ -16,7 +16,7 @@ function showCard(plan, { chosen, intensity, indicator }, choose) {
   const { kind, index } = chosen;
   const features = plan[kind];
   const varies = plan.intensities.length > 1 && kind !== "wayside";
-  const built = varies ? ` · ${plan.intensities[intensity]} of the route open to PV` : "";
+  const built = varies ? ` · ${plan.intensities[intensity]} of the usable length` : "";
   byId("card-kind").textContent = KINDS[kind] + built;
   byId("card-title").textContent = features.names[index];
   byId("card-place").textContent = features.about?.[index] ?? "";
