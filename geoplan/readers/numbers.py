@@ -17,6 +17,8 @@ _FORMS = {
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:\.\d{{3}})+)(?:,\d*)?|,\d+){_EXPONENT}", re.ASCII
     ),
 }
+# Most cells are as plain as this, and need no closer look.
+_PLAIN = {mark: re.compile(rf"-?[0-9]{{1,20}}(?:[{mark}][0-9]{{1,20}})?") for mark in _FORMS}
 
 
 def _tidy(cell: str) -> str:
@@ -25,6 +27,8 @@ def _tidy(cell: str) -> str:
 
 def number(cell: str, decimal: str) -> float | None:
     """The cell's value under this decimal mark: NaN where it is missing, None where it is text."""
+    if _PLAIN[decimal].fullmatch(cell):
+        return float(cell.replace(",", "."))
     if cell.lower() in MISSING:
         return float("nan")
     cell = _tidy(cell)
@@ -37,11 +41,13 @@ def number(cell: str, decimal: str) -> float | None:
 def proven_marks(cells: Iterable[str]) -> dict[str, str]:
     """Each decimal mark that some cell can only be read with, and the first such cell."""
     proofs: dict[str, str] = {}
+    known = None
     for cell in cells:
-        if "." in cell or "," in cell:
+        if ("." in cell or "," in cell) and not (known and known.fullmatch(cell)):
             fits = [mark for mark, form in _FORMS.items() if form.fullmatch(_tidy(cell))]
             if len(fits) == 1:
                 proofs.setdefault(fits[0], cell)
+                known = _PLAIN[fits[0]]
     return proofs
 
 

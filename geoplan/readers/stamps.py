@@ -5,6 +5,11 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from geoplan.core.text import plain
 
 _MONTHS = (
@@ -32,6 +37,9 @@ _TIME = re.compile(
 _COMPACT = re.compile(r"((?:19|20)\d{6})[:T ]?(\d\d)(\d\d)?(\d\d)?(Z|[+-]\d{4})?", re.ASCII)
 _DATE = re.compile(r"(\d{1,4})\s?([-/.年])\s?(\d\d?)\s?[-/.月]\s?(\d{1,4})[.日]?", re.ASCII)
 _SPREADSHEET_EPOCH = dt.datetime(1899, 12, 30)
+_DAY_AND_TIME = r"^(?P<day>\d{1,4}[-/.]\d\d?[-/.]\d{1,4})(?P<time>[ T].{0,60})$"
+_ANY_DAY = "2000-01-01"
+_ZONE = re.compile(r"(?<![a-z/])(?:utc|gmt)(?![a-z/])\s*(?P<offset>[+-]\d\d?(?::?\d\d)?)?", re.I)
 
 
 class Stamp(NamedTuple):
@@ -63,15 +71,39 @@ def split(cell: str) -> Stamp | None:
         return None
     if found["half"]:
         hour = hour % 12 + (12 if found["half"] in "pP" else 0)
-    return Stamp(cell[: found.start()], hour * 3600 + minute * 60 + second, _offset_s(found))
+    offset_s = _offset_s(found["offset"] or "+0") if found["offset"] or found["zone"] else None
+    return Stamp(cell[: found.start()], hour * 3600 + minute * 60 + second, offset_s)
 
 
-def _offset_s(found: re.Match[str]) -> int | None:
-    if not found["offset"]:
-        return 0 if found["zone"] else None
-    digits = found["offset"][1:].replace(":", "")
+def split_all(cells: pd.Series) -> pd.DataFrame:
+    """Each cell's `Stamp` as a row, with NaN for None, and no date where the time is impossible.
+
+    A long series has few times of day, so each is read once, on a day that stands for all.
+    """
+    text = pa.array(cells, pa.string())
+    found = pc.extract_regex(text, _DAY_AND_TIME)
+    on_any_day = pc.binary_join_element_wise(_ANY_DAY, pc.struct_field(found, "time"), "")
+    codes, distinct = pd.factorize(pc.coalesce(on_any_day, text).to_pandas())
+    parts = pd.DataFrame(
+        [split(cell) or Stamp("", 0.0, None) for cell in distinct.tolist()], columns=Stamp._fields
+    )
+    parts = parts.astype({"date": str, "time_s": np.float64, "offset_s": np.float64})
+    parts = parts.take(codes).reset_index(drop=True)
+    day = pc.struct_field(found, "day").to_pandas()
+    return parts.assign(date=parts["date"].mask(day.notna() & (parts["date"] == _ANY_DAY), day))
+
+
+def header_offset_s(header: str) -> int | None:
+    """The offset from UTC that a header such as "time (UTC+1)" states. "GMT/BST" states none."""
+    found = _ZONE.search(header)
+    offset_s = _offset_s(found["offset"] or "+0") if found else None
+    return offset_s if offset_s is not None and abs(offset_s) <= 14 * 3600 else None
+
+
+def _offset_s(offset: str) -> int:
+    digits = offset[1:].replace(":", "")
     hours, minutes = divmod(int(digits), 100) if len(digits) > 2 else (int(digits), 0)
-    return (hours * 3600 + minutes * 60) * (-1 if found["offset"][0] == "-" else 1)
+    return (hours * 3600 + minutes * 60) * (-1 if offset[0] == "-" else 1)
 
 
 def date(text: str, day_first: bool) -> dt.date | None:

@@ -58,7 +58,7 @@ class Table:
     def numbers(self, column: str) -> FloatArray:
         """A column's values, with NaN where a cell is empty or says that it is missing."""
         codes, cells = pd.factorize(self.cells[column])
-        distinct = list(cells)
+        distinct = cells.tolist()
         decimal = self._decimal_mark(column, distinct)
         values = [numbers.number(cell, decimal) for cell in distinct]
         if None in values:
@@ -75,22 +75,22 @@ class Table:
         for column in columns[1:]:
             # A spreadsheet's date cell comes with a time of its own.
             text = text.str.removesuffix(" 00:00:00") + " " + self.cells[column]
-        parts = [stamps.split(cell) or stamps.Stamp("", 0, None) for cell in text.tolist()]
-        dates = list(dict.fromkeys(part.date for part in parts))
-        day_first = self._day_first(columns[0], dates)
-        days = {date: stamps.date(date, day_first) for date in dates}
-        zoned = bool(parts) and parts[0].offset_s is not None
-        for line, cell, part in zip(self.cells.index, text.tolist(), parts, strict=True):
-            where = f"{self.name}, line {line}: {cell[:60]!r}"
-            if days[part.date] is None:
+        parts = stamps.split_all(text)
+        day, dates = pd.factorize(parts["date"])
+        day_first = self._day_first(columns[0], dates.tolist())
+        days = [stamps.date(date, day_first) for date in dates.tolist()]
+        midnights = np.array(days, dtype="datetime64[s]")[day]
+        has_offset = parts["offset_s"].notna().to_numpy()
+        zoned = has_offset[:1].any()
+        for at in np.flatnonzero(np.isnat(midnights) | (has_offset != zoned))[:1]:
+            where = f"{self.name}, line {text.index[at]}: {text.iloc[at][:60]!r}"
+            if np.isnat(midnights[at]):
                 raise InputError(f"{where} is not a date.\nWrite it like 2024-01-31 13:30.")
-            if (part.offset_s is not None) != zoned:
-                raise InputError(
-                    f"{where} and the first stamp differ in whether they state their time zone."
-                    "\nGive every stamp its offset, or none."
-                )
-        midnights = np.array([days[part.date] for part in parts], dtype="datetime64[s]")
-        seconds = np.array([round(part.time_s) - (part.offset_s or 0) for part in parts], np.int64)
+            raise InputError(
+                f"{where} and the first stamp differ in whether they state their time zone."
+                "\nGive every stamp its offset, or none."
+            )
+        seconds = (parts["time_s"].round() - parts["offset_s"].fillna(0)).to_numpy(np.int64)
         index = pd.DatetimeIndex(midnights + seconds.astype("timedelta64[s]"))
         return index.tz_localize("UTC") if zoned else index
 
@@ -187,8 +187,7 @@ def _assemble(
             f"{name}: left out {counted(len(footer), 'line')} below the table, "
             f"from {' '.join(footer[0][1])[:40]!r} on."
         )
-    widths = [len(cells) for _, cells in body]
-    width = len(header) if header else max(widths, default=0)
+    width = len(header) if header else max((len(cells) for _, cells in body), default=0)
     for line, cells in body:
         if len(cells) > width:
             raise InputError(
@@ -196,7 +195,7 @@ def _assemble(
                 "\nName every column, and put quotes around cells that hold the delimiter."
             )
     frame = pd.DataFrame(
-        [cells + [""] * (width - len(cells)) for _, cells in body],
+        [row if len(row) == width else row + [""] * (width - len(row)) for _, row in body],
         index=[line for line, _ in body],
         columns=_distinct_names(header or [""] * width),
         dtype=str,
