@@ -29,9 +29,18 @@ class Fleet:
 
     def check(self, notes: Notes) -> None:
         """Refuse an unknown name, and say so where the study leaves its own trains unnamed."""
-        mixes = (self.settings.trains_per_day, self.settings.trains_column)
-        named = [name for mix in mixes if isinstance(mix, dict) for name in mix]
-        named = [self.train(name).name for name in filter(None, (*named, self.chosen, "freight"))]
+        counts, columns = self.settings.trains_per_day, self.settings.trains_column
+        named = [name for mix in (counts, columns) if isinstance(mix, dict) for name in mix]
+        named = [self.train(name).name for name in (*named, "freight")]
+        only_mixes = isinstance(counts, dict) and not isinstance(columns, str)
+        if self.chosen:
+            chosen = self.train(self.chosen).name
+            if self.settings.gtfs or not only_mixes:
+                named.append(chosen)
+            elif self.settings.train and chosen not in named:
+                notes.warn(
+                    f"No {chosen} runs (demand.train): demand.trains_per_day is a mix of others."
+                )
         if unnamed := [train.name for train in self.own if train.name not in named]:
             notes.warn(
                 f"The study does not name {first_few(unnamed)} of demand.train_files. Choose with "

@@ -9,7 +9,7 @@ from geoplan.core.clock import Clock
 from geoplan.core.load import Load
 from geoplan.core.network import Network
 from geoplan.core.notes import Notes
-from geoplan.core.text import counted, first_few
+from geoplan.core.text import counted, first_few, plain
 from geoplan.core.traffic import Traffic
 from geoplan.demand.fleet import Fleet
 from geoplan.demand.loads import constant_load, mean_kw, section_load
@@ -24,8 +24,17 @@ from geoplan.study import Study
 _USUAL_MWH_PER_KM = (4, 10_000)
 
 _COUNT_KEYS = ("trains_per_day", "trains_column")
-_TRAIN_KEYS = (*_COUNT_KEYS, "gtfs", "kwh_per_train_km", "freight_per_day")
-_METER_KEYS = ("meter_unit", "meter_column", "meter_stamps", "meter_timezone")
+_TRAIN_KEYS = (
+    *_COUNT_KEYS,
+    "gtfs",
+    "train",
+    "train_files",
+    "kwh_per_train_km",
+    "service_hours",
+    "weekend_ratio",
+    "freight_per_day",
+)
+_METER_KEYS = ("meter_unit", "meter_column", "meter_stamps", "meter_timezone", "meter_max_gap_h")
 
 
 def meter_year(study: Study, network: Network) -> int | None:
@@ -36,17 +45,19 @@ def meter_year(study: Study, network: Network) -> int | None:
 def read_traffic(study: Study, network: Network, year: int, notes: Notes) -> list[Traffic]:
     """Each section's traffic, in the order of the sections."""
     settings, sections = study.demand, network.sections
-    _warn_of_unused_keys(study, notes)
     given = meters.metered_loads(study, sections, year, notes) if settings.meter else {}
+    _warn_of_unused_keys(study, len(given) == len(sections), notes)
     if 0 < len(given) < len(sections):
         notes.warn(
             f"Meters give the load of {counted(len(given), 'section')}; that of the other "
             f"{len(sections) - len(given):,} is estimated."
         )
-    if settings.constant_kw is not None:
+    if settings.constant_kw is not None and len(given) < len(sections):
         constant = constant_load(settings.constant_kw, Clock(year, "UTC"))
         given = dict.fromkeys(range(len(sections)), constant) | given
-        notes.found(f"A constant load of {settings.constant_kw:,g} kW in each section.")
+        notes.found(
+            f"A constant load of {settings.constant_kw:,g} kW in each section with no meter."
+        )
     # The wayside model runs trains even where their load is known.
     matters = len(given) < len(sections) or "wayside" in study.models
     trains = _trains(study, network, year, notes if matters else Notes())
@@ -80,23 +91,32 @@ def _trains(study: Study, network: Network, year: int, notes: Notes) -> list[Tra
     ]
 
 
-def _warn_of_unused_keys(study: Study, notes: Notes) -> None:
+def _warn_of_unused_keys(study: Study, all_metered: bool, notes: Notes) -> None:
     settings = study.demand
+    mixes = (settings.trains_per_day, settings.trains_column)
+    named = [plain(name) for mix in mixes if isinstance(mix, dict) for name in mix]
+    has_freight = settings.freight_per_day or "freight" in (*named, plain(settings.train or ""))
     reasons = [
+        (all_metered, ("constant_kw", *_TRAIN_KEYS), "every section has a meter"),
         (settings.constant_kw is not None, _TRAIN_KEYS, "demand.constant_kw gives the load"),
         (
             bool(settings.gtfs),
-            (*_COUNT_KEYS, "service_hours"),
+            (
+                *_COUNT_KEYS,
+                "service_hours",
+                *([] if settings.freight_per_day else ["weekend_ratio"]),
+            ),
             "demand.gtfs gives the trains (demand.freight_per_day adds to them)",
         ),
+        (not has_freight, ("freight_hours",), "no train of the type freight is counted"),
         (not settings.gtfs, ("date", "snap_km"), "there is no timetable (demand.gtfs)"),
         (not settings.meter, _METER_KEYS, "there is no meter (demand.meter)"),
     ]
+    changed = set(settings.model_dump(exclude_defaults=True))
     for holds, keys, reason in reasons:
-        defaults = type(settings)()
-        unused = [f"demand.{k}" for k in keys if getattr(settings, k) != getattr(defaults, k)]
-        if holds and unused:
+        if holds and (unused := [f"demand.{key}" for key in keys if key in changed]):
             notes.warn(f"Not used for the load, as {reason}: {', '.join(unused)}.")
+            changed -= set(keys)
 
 
 def _warn_of_unusual_loads(traffic: Sequence[Traffic], network: Network, notes: Notes) -> None:

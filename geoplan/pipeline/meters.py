@@ -21,7 +21,7 @@ from geoplan.study.tables import TableSettings
 def meter_year(study: Study, sections: pd.DataFrame) -> int:
     """The year that the first metered section's series stands for."""
     at, parts = min(_by_section(study, sections, Notes()).items())
-    steps_kw, _ = hourly_steps(parts, _zone(study, sections, at), study.demand, Notes())
+    steps_kw, _ = hourly_steps(parts, sections.timezone.iloc[at], study.demand, Notes())
     return natural_year(steps_kw.index)
 
 
@@ -31,7 +31,7 @@ def metered_loads(study: Study, sections: pd.DataFrame, year: int, notes: Notes)
     for at, parts in sorted(_by_section(study, sections, notes).items()):
         label, clock = parts[0].label, Clock(year, sections.timezone.iloc[at])
         try:
-            steps_kw, step_s = hourly_steps(parts, _zone(study, sections, at), study.demand, notes)
+            steps_kw, step_s = hourly_steps(parts, clock.timezone, study.demand, notes)
             year_kw = onto_year(steps_kw, year, label, notes)
             loads[at] = metered_load(year_kw, clock, label, study.demand.meter_max_gap_h, notes)
             steps_s.append(step_s)
@@ -48,10 +48,6 @@ def metered_loads(study: Study, sections: pd.DataFrame, year: int, notes: Notes)
             "Self-sufficiency comes out too high there, and peaks and fast storage too low."
         )
     return loads
-
-
-def _zone(study: Study, sections: pd.DataFrame, at: int) -> str:
-    return study.demand.meter_timezone or str(sections.timezone.iloc[at])
 
 
 @lru_cache(maxsize=1)

@@ -120,7 +120,7 @@ class DemandSettings(Settings):
         "one step after midnight.",
     )
     meter_timezone: TimeZone | None = setting(
-        None, "The zone of stamps that state none. By default the section's."
+        None, "The zone of stamps that state none. By default their header's, else the section's."
     )
     meter_max_gap_h: float = setting(
         24.0, "The longest gap in a meter series that is filled.", "h", "assumption", ge=0, le=2208

@@ -46,7 +46,7 @@ def drawn(folder, table, form="clean", zone="UTC", tables=None, **keys):
 
 
 def assert_hours(hourly, stamps):
-    expected = pd.Series(power_kw(stamps), stamps.tz_convert("UTC")).resample("h").mean()
+    expected = pd.Series(power_kw(stamps), stamps.tz_convert("UTC")).resample("h").mean().dropna()
     assert hourly.index.tolist() == expected.index.tolist()
     assert hourly.to_numpy() == pytest.approx(expected.to_numpy())
 
@@ -93,6 +93,7 @@ KW = power_kw(WEEK)
         rows("serial,kW", 44938 + np.arange(len(WEEK)) / 48, KW),
         rows("stamp,kW", WEEK.strftime("%Y%m%d%H%M"), KW),
         rows("time,kW", ENDS.strftime(ISO), KW),
+        rows("day,time,kW", WEEK.strftime("%Y-%m-%d"), ENDS.strftime("%H:%M"), KW),
         rows("time,kW", WEEK.strftime(ISO)[::-1], KW[::-1]),
         rows("from,to,kW", WEEK.strftime(ISO), ENDS.strftime(ISO), KW),
         rows("span,kW", WEEK.strftime("%d.%m.%Y %H:%M - ") + ENDS.strftime("%d.%m.%Y %H:%M"), KW),
@@ -217,6 +218,30 @@ def test_stamps_that_never_change_clocks_are_standard_time_unless_a_zone_is_name
     assert said(notes.warnings, "standard time of Europe/Berlin (UTC+01:00)")
 
 
+@pytest.mark.parametrize(
+    ("header", "keys", "ahead_h"),
+    [
+        ("time_utc", {}, 0),
+        ("Time (GMT-03:30)", {}, -3.5),
+        ("Time (GMT/BST)", {}, 8),
+        ("time (UTC)", {"meter_timezone": BERLIN}, 1),
+    ],
+)
+def test_a_header_can_name_the_zone(tmp_path, header, keys, ahead_h):
+    table = rows(f"{header},kW", (WEEK + pd.Timedelta(hours=ahead_h)).strftime(ISO), KW)
+    assert_hours(drawn(tmp_path, table, zone="Asia/Shanghai", **keys), WEEK)
+
+
+def test_standard_time_holds_for_every_file_of_a_series(tmp_path):
+    march, july = starts("2023-03-25", 3), starts("2023-07-13", 2)
+    parts = []
+    for stamps in (march, july):
+        table = rows("time,kW", (stamps + pd.Timedelta("1h")).strftime(ISO), power_kw(stamps))
+        parts += read_readings(save(tmp_path, table, "clean"), None, TableSettings(), Notes())
+    steps_kw, _ = hourly_steps(parts, BERLIN, DemandSettings(meter_stamps="start"), Notes())
+    assert_hours(steps_kw["drawn"].mean(axis=1), march.append(july))
+
+
 def test_bursts_and_feed_back_reach_the_models(tmp_path):
     stamps = starts(step="30min")
     table = rows("time,kW", stamps.strftime(ISO), np.where(stamps.minute == 0, 3000, -400))
@@ -261,6 +286,12 @@ def test_metered_sections_override_the_estimate_of_the_others(tmp_path, table):
     assert [load.drawn_kw.mean() for load in loads] == pytest.approx([700, 500, 2000])
     assert said(notes.warnings, "the other 1 is estimated")
     assert said(notes.warnings, "name no substation", "Elsewhere") == (len(table[0]) == 4)
+
+
+def test_trains_are_said_to_be_unused_where_every_section_has_a_meter(tmp_path):
+    _, (load,), notes = metered(tmp_path, rows("date,kW", DAYS, 700 * ONES), freight_per_day=9)
+    assert load.drawn_kw == pytest.approx(700)
+    assert said(notes.warnings, "every section has a meter: demand.freight_per_day")
 
 
 def test_files_are_matched_by_name_and_joined_in_time(tmp_path):

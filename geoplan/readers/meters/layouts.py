@@ -32,7 +32,8 @@ class Readings:
 
     `names` may name its substation, and `units` are those that the file states for it. `stamps` are
     in UTC, or have no zone. `ending` says whether they end their intervals; it is None where the
-    file does not say. The first stamp is written `opens_s` after its midnight.
+    file does not say. The first stamp is written `opens_s` after its midnight. `offset_s` is the
+    offset from UTC that their header states.
     """
 
     label: str
@@ -42,6 +43,7 @@ class Readings:
     values: FloatArray
     ending: bool | None
     opens_s: float
+    offset_s: int | None
 
 
 def read_readings(
@@ -74,6 +76,7 @@ def read_readings(
             f"{table.name} holds only reactive or apparent power: {first_few(figures)}."
             "\nExport the active power or energy."
         )
+    offset_s = stamps.header_offset_s(" ".join(times))
     readings = []
     for names, part in _stacked(table, [*times, *filter(None, [period])], texts):
         fixed = {
@@ -85,7 +88,7 @@ def read_readings(
         if by_day:
             stamped, values = _day_per_row(part, dates[0], by_day)
             units = header_units(dates[0], *by_day) or units
-            readings.append(Readings(label, aliases, units, stamped, values, False, 0.0))
+            readings.append(Readings(label, aliases, units, stamped, values, False, 0.0, offset_s))
             continue
         stamped, ending, opens_s = _stamps(part, times, period)
         readings += [
@@ -97,6 +100,7 @@ def read_readings(
                 part.numbers(name),
                 ending,
                 opens_s,
+                offset_s,
             )
             for name in active
         ]
@@ -185,11 +189,22 @@ def _stamps(
         per_day = days.groupby("day")["rank"].max() + 1
         rank = _on_the_clock(days["rank"].to_numpy(), per_day[stamped].to_numpy(), per_day.median())
         return stamped + pd.to_timedelta(rank / per_day.median(), "D").round("s"), False, 0.0
+    stamped = _with_closing_midnights(stamped)
     header = " ".join(times)
     ending = None
     if is_span or _STARTING.search(header) or _ENDING.search(header):
         ending = not (is_span or _STARTING.search(header))
     return stamped, ending, _time_s(last.iloc[int(stamped.argmin())])
+
+
+def _with_closing_midnights(stamped: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """Where every 00:00 comes after the other times of its date, it stands for 24:00."""
+    day = stamped.normalize()
+    midnight = stamped == day
+    closes = midnight & np.append(False, (day[1:] == day[:-1]) & ~midnight[:-1])
+    if stamped[0] < stamped[-1] and (closes == midnight).all():
+        return stamped + pd.to_timedelta(closes * 1, "D").as_unit(stamped.unit)
+    return stamped
 
 
 def _day_per_row(table: Table, date: str, steps: list[str]) -> tuple[pd.DatetimeIndex, FloatArray]:

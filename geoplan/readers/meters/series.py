@@ -1,6 +1,7 @@
 """Readings to power, in equal steps within the hours of UTC."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -25,11 +26,13 @@ def hourly_steps(
 ) -> tuple[pd.DataFrame, float]:
     """A series, which may come in parts, and its usual step in seconds.
 
-    Each row is an hour of UTC that has readings. The columns are "drawn" and "fed back" by the
-    steps of the hour, in kW, with NaN where nothing was read.
+    `timezone` is the section's. Each row is an hour of UTC that has readings. The columns are
+    "drawn" and "fed back" by the steps of the hour, in kW, with NaN where nothing was read.
     """
     label = parts[0].label
-    found = pd.concat([_intervals(part, timezone, settings, notes) for part in parts])
+    parts = [_in_order(part) for part in parts]
+    zones = _zones(parts, settings.meter_timezone, timezone, notes)
+    found = pd.concat([_intervals(*own, settings, notes) for own in zip(parts, zones, strict=True)])
     found = _without_repeats(found, label, notes)
     start_s, power_kw = found.start_s.to_numpy(), found.power_kw.to_numpy()
     length_s = np.minimum(found.length_s.to_numpy(), np.diff(start_s, append=np.inf))
@@ -64,12 +67,8 @@ def duration(seconds: float) -> str:
     return f"{seconds / size:.3g} {unit}"
 
 
-def _intervals(
-    readings: Readings, timezone: str, settings: DemandSettings, notes: Notes
-) -> pd.DataFrame:
-    """`start_s` from 1970 in UTC, `length_s` and `power_kw` of each reading that has a value."""
-    label, unit = readings.label, _unit(readings, settings, notes)
-    stamps, values = readings.stamps, readings.values
+def _in_order(readings: Readings) -> Readings:
+    label, stamps, values = readings.label, readings.stamps, readings.values
     if stamps.nunique() < 2 or not np.isfinite(values).any():
         raise InputError(f"{label} holds no series of readings.\nExport twelve months of them.")
     if (odd := (stamps.year < 1950) | (stamps.year > 2100)).any():
@@ -77,11 +76,18 @@ def _intervals(
     if (np.diff(stamps.asi8) < 0).mean() > 0.9:
         stamps, values = stamps[::-1], values[::-1]
     order = np.argsort(stamps, kind="stable")
-    stamps, values = stamps[order], values[order]
+    return replace(readings, stamps=stamps[order], values=values[order])
+
+
+def _intervals(
+    readings: Readings, zone: str, settings: DemandSettings, notes: Notes
+) -> pd.DataFrame:
+    """`start_s` from 1970 in UTC, `length_s` and `power_kw` of each reading that has a value."""
+    label, unit = readings.label, _unit(readings, settings, notes)
+    stamps, values = readings.stamps, readings.values
     _check_values(values, unit, label, notes)
     steps_s = _usual_steps_s(stamps)
     ending = _ending(readings, steps_s[0], settings, notes)
-    zone = "UTC" if stamps.tz else _zone(stamps, values, steps_s, timezone, label, notes)
     start_s, length_s = _in_utc(stamps, steps_s, ending, zone)
     power_kw = values * SCALES[unit] * (3600 / length_s if unit.endswith("h") else 1)
     if (lost := np.isnan(start_s) & (np.nan_to_num(values) != 0)).any():
@@ -158,31 +164,49 @@ def _ending(readings: Readings, step_s: float, settings: DemandSettings, notes: 
     return bool(readings.ending)
 
 
-def _zone(
-    stamps: pd.DatetimeIndex,
-    values: FloatArray,
-    steps_s: FloatArray,
-    timezone: str,
-    label: str,
-    notes: Notes,
-) -> str:
-    """The zone, or its standard time where the stamps run on through both changes of the clocks."""
+def _zones(parts: Sequence[Readings], named: str | None, local: str, notes: Notes) -> list[str]:
+    """Each part's zone: that of its stamps, the `named` one, its header's, or the `local` one.
+
+    Parts that state none are judged together, as most months hold no change of the clocks.
+    """
+    stated = [
+        "UTC" if own.stamps.tz else None if named or own.offset_s is None else _fixed(own.offset_s)
+        for own in parts
+    ]
+    zone = named or local
+    unstated = [part for part, own in zip(parts, stated, strict=True) if own is None]
+    running_on = [part for part in unstated if _reads_the_skipped_hour(part, zone)]
+    if running_on and not any(_repeats_an_hour(part, zone) for part in unstated):
+        year = running_on[0].stamps[0].year
+        offset = min(pd.Timestamp(year, month, 1, tz=zone).utcoffset() for month in (1, 7))
+        standard = _fixed(offset.total_seconds())
+        notes.warn(
+            f"{running_on[0].label} shows no change of the clocks, so its series was read in the "
+            f"standard time of {zone} ({standard}). If it is in UTC, set "
+            'demand.meter_timezone = "UTC".'
+        )
+        zone = standard
+    return [own or zone for own in stated]
+
+
+def _reads_the_skipped_hour(readings: Readings, zone: str) -> bool:
+    stamps, steps_s = readings.stamps, _usual_steps_s(readings.stamps)
     summer = np.ones(len(stamps), bool)
-    skipped = stamps.tz_localize(timezone, ambiguous=summer, nonexistent="NaT").isna()
-    twice = stamps.tz_localize(timezone, ambiguous="NaT", nonexistent="shift_forward").isna()
-    read = skipped & (np.nan_to_num(values) != 0) & (stamps + pd.Timedelta(hours=1)).isin(stamps)
-    if stamps[twice].has_duplicates or steps_s[read].sum() < 3600 or np.median(steps_s) > 3600:
-        return timezone
-    offset = min(
-        pd.Timestamp(stamps[0].year, month, 1, tz=timezone).utcoffset() for month in (1, 7)
-    )
-    minutes = round(offset.total_seconds() / 60)
-    standard = f"UTC{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
-    notes.warn(
-        f"{label} shows no change of the clocks, so it was read in the standard time of {timezone} "
-        f'({standard}). If it is in UTC, set demand.meter_timezone = "UTC".'
-    )
-    return standard
+    skipped = stamps.tz_localize(zone, ambiguous=summer, nonexistent="NaT").isna()
+    runs_on = (stamps + pd.Timedelta(hours=1)).isin(stamps)
+    read = skipped & runs_on & (np.nan_to_num(readings.values) != 0)
+    return bool(steps_s[read].sum() >= 3600 >= np.median(steps_s))
+
+
+def _repeats_an_hour(readings: Readings, zone: str) -> bool:
+    twice = readings.stamps.tz_localize(zone, ambiguous="NaT", nonexistent="shift_forward").isna()
+    return bool(readings.stamps[twice].has_duplicates)
+
+
+def _fixed(offset_s: float) -> str:
+    """Such as "UTC+01:00"."""
+    hours, minutes = divmod(round(abs(offset_s) / 60), 60)
+    return f"UTC{'-' if offset_s < 0 else '+'}{hours:02}:{minutes:02}"
 
 
 def _in_utc(
