@@ -8,7 +8,7 @@ from scipy.ndimage import minimum_filter1d
 from geoplan.core.arrays import BoolArray, FloatArray, IntArray
 from geoplan.core.geodesy import repeats
 from geoplan.core.traffic import DAY_S, PASSAGE_STEP_S, Count, Passages
-from geoplan.demand.passages import PLACES, added_up
+from geoplan.demand.passages import added_up
 
 
 def counted_days(
@@ -25,11 +25,12 @@ def counted_days(
     day, direction = np.divmod(group, 2)
     # Each place takes its turn within a direction and day, so that days differ little in energy.
     in_turn = np.argsort(group + random.random(len(group)))
-    place = np.argsort(in_turn) % PLACES
+    places = len(passages.first) // 2
+    place = np.argsort(in_turn) % places
     minutes = _entry_minutes(count.running, np.diff(passages.first).max() * PASSAGE_STEP_S)
     minute, part = np.divmod(share * len(minutes), 1)
     start_s = day * DAY_S + (minutes[minute.astype(np.int64)] + part) * 60
-    return added_up(passages, direction * PLACES + place, start_s, len(per_day))
+    return added_up(passages, direction * places + place, start_s, len(per_day))
 
 
 def departures(

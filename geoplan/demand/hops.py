@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from geoplan.core.arrays import FloatArray
-from geoplan.core.trains import TrackPath, Train
+from geoplan.core.trains import Run, TrackPath, Train
 from geoplan.demand.passages import stepped
 from geoplan.demand.simulator import simulate
 
@@ -43,8 +43,35 @@ def hop_steps(
     train: Train, length_m: float, speed_kmh: float, dwell_s: float
 ) -> tuple[FloatArray, FloatArray]:
     """The power and the position of each step of a run over level track, and of the wait."""
+    run, run_m, at = _brief_cruise(train, speed_kmh)
+    if length_m < run_m:
+        run = _level_run(train, length_m, speed_kmh)
+        return stepped(run.power_kw, run.position_m, train, dwell_s)
+    # Longer runs at one speed differ only in how long they cruise.
+    more_m = length_m - run_m
+    more_s = round(more_m / run.speed_m_s[at])
+    cruise_m = run.position_m[at] + np.arange(more_s) * (more_m / max(more_s, 1))
+    position_m = np.concatenate([run.position_m[:at], cruise_m, run.position_m[at:] + more_m])
+    cruise_kw = np.full(more_s, run.power_kw[at])
+    power_kw = np.concatenate([run.power_kw[:at], cruise_kw, run.power_kw[at:]])
+    return stepped(power_kw, position_m, train, dwell_s)
+
+
+def _level_run(train: Train, length_m: float, speed_kmh: float) -> Run:
     path = TrackPath(length_m, limits_kmh=((0.0, speed_kmh),))
-    return stepped(simulate(train, path, step_m=max(10.0, length_m / 2000)), train, dwell_s)
+    return simulate(train, path, step_m=max(10.0, length_m / 2000))
+
+
+@lru_cache(maxsize=1024)
+def _brief_cruise(train: Train, speed_kmh: float) -> tuple[Run, float, int]:
+    """A run that holds this speed for a few steps, its length, and a second amid them."""
+    speeds_m_s, _, needed_m = _start_and_stop(train)
+    speed_m_s = speed_kmh / 3.6
+    cruise_m = 10 * speed_m_s + 200
+    length_m = float(np.interp(speed_m_s, speeds_m_s, needed_m)) + cruise_m
+    run = _level_run(train, length_m, speed_kmh)
+    amid_m = length_m - speed_m_s**2 / (2 * train.braking_m_s2) - cruise_m / 2
+    return run, length_m, int(np.searchsorted(run.position_m, amid_m))
 
 
 @lru_cache(maxsize=64)

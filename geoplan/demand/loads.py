@@ -11,12 +11,14 @@ from geoplan.core.load import DAY_STEP_S, DAY_STEPS, Load
 from geoplan.core.seeds import generator
 from geoplan.core.traffic import Count, Timetable, Traffic
 from geoplan.demand.counts import counted_days
-from geoplan.demand.passages import added_up, crossings, drawn_kwh, kwh_per_km
+from geoplan.demand.passages import added_up, crossings, drawn_kwh, kwh_per_km, regenerated_share
 from geoplan.demand.patterns import bursts, duration_curves
 
 WEEKS = 4
 TYPICAL_DAYS = 4
 HOUR_STEPS = 3600 // DAY_STEP_S
+# Days that happen to hold little braking get no made-up peaks.
+_MOST_BRAKING_SCALE = 2.0
 
 
 @dataclass(frozen=True)
@@ -80,10 +82,15 @@ def simulated(traffic: Traffic, seed: int, weeks: int = WEEKS) -> tuple[Hours, F
     total_kw = np.zeros((2, 24 * days, HOUR_STEPS), np.float32)
     typical_kw = np.zeros((2, 2, TYPICAL_DAYS, DAY_STEPS))
 
-    def add(days_kw: FloatArray, typical_days_kw: FloatArray, year_kw: float) -> None:
+    def add(
+        days_kw: FloatArray, typical_days_kw: FloatArray, year_kw: float, share: float | None = None
+    ) -> None:
+        """Scaled to draw `year_kw`, and to give back the `share` of it if there is one."""
         both_kw = (days_kw[:, 0] + days_kw[:, 1]).reshape(2, -1)
         hourly_kw = np.roll(both_kw, -late_steps, axis=1).reshape(total_kw.shape)
-        drawn_kw = hourly_kw[0].mean(axis=1, dtype=np.float64) @ weights
+        drawn_kw, braking_kw = hourly_kw.mean(axis=2, dtype=np.float64) @ weights
+        if share is not None and braking_kw > 0:
+            hourly_kw[1] *= min(share * drawn_kw / braking_kw, _MOST_BRAKING_SCALE)
         if drawn_kw > 0:
             total_kw[...] += hourly_kw * np.float32(year_kw / drawn_kw)
             typical_kw[...] += typical_days_kw
@@ -106,6 +113,7 @@ def simulated(traffic: Traffic, seed: int, weeks: int = WEEKS) -> tuple[Hours, F
             counted_days(count, passages, np.tile(count.per_weekday, weeks), random),
             counted_days(count, passages, typical, random) * min(count.per_day, 1.0),
             _counted_kw(count),
+            regenerated_share(count.train),
         )
     hours = Hours(total_kw[0], total_kw[1], pattern_of_hour)
     return hours, as_mean_days(typical_kw, hours)
@@ -121,8 +129,8 @@ def as_mean_days(days_kw: FloatArray, hours: Hours) -> FloatArray:
     """Days shaped as by `added_up`, each scaled to the year's mean day, as net power by arm."""
     year_drawn_kw, year_braking_kw = map(hours.year_mean, (hours.drawn_kw, hours.braking_kw))
     day_drawn_kw, day_braking_kw = np.maximum(days_kw.sum(axis=1).mean(axis=-1), 1e-12)
-    # A day with little braking gets no made-up peaks: what it lacks is taken off what it draws.
-    braking = np.minimum(year_braking_kw / day_braking_kw, 2.0)
+    # The braking that a day still lacks is taken off what it draws.
+    braking = np.minimum(year_braking_kw / day_braking_kw, _MOST_BRAKING_SCALE)
     drawing = (year_drawn_kw - year_braking_kw + braking * day_braking_kw) / day_drawn_kw
     drawn_kw, braking_kw = days_kw * np.array([drawing, braking])[:, None, :, None]
     return np.asarray((drawn_kw - braking_kw).transpose(1, 0, 2))

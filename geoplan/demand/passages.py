@@ -8,22 +8,28 @@ import numpy as np
 from geoplan.core.arrays import FloatArray, IntArray, compiled
 from geoplan.core.load import DAY_STEP_S, DAY_STEPS
 from geoplan.core.traffic import PASSAGE_STEP_S, Passages
-from geoplan.core.trains import Run, TrackPath, Train
+from geoplan.core.trains import TrackPath, Train
 from geoplan.demand.simulator import simulate
 
-# Where the stops lie is not known, so counted trains enter at this many places between two stops.
-PLACES = 7
+# Where the stops lie is not known, so counted trains enter at many places between two stops: within
+# these bounds, enough for every part of the run to pass twice through the section.
+_PLACES = (7, 400)
+_GOLDEN = (math.sqrt(5) - 1) / 2
 _STEPS_IN_ONE = DAY_STEP_S // PASSAGE_STEP_S
 
 
-def stepped(run: Run, train: Train, dwell_s: float) -> tuple[FloatArray, FloatArray]:
-    """The mean power and the middle position of each step of a run and the wait after it."""
-    steps = math.ceil((len(run.power_kw) + dwell_s) / PASSAGE_STEP_S)
-    power_kw = np.full(steps * PASSAGE_STEP_S, train.auxiliary_kw, dtype=np.float64)
-    power_kw[: len(run.power_kw)] = run.power_kw
-    middle_s = np.arange(steps) * PASSAGE_STEP_S + PASSAGE_STEP_S // 2
-    position_m = run.position_m[np.minimum(middle_s, len(run.position_m) - 1)]
-    return power_kw.reshape(steps, -1).mean(axis=1), position_m
+def stepped(
+    power_kw: FloatArray, position_m: FloatArray, train: Train, dwell_s: float
+) -> tuple[FloatArray, FloatArray]:
+    """From a run's seconds, the mean power and the middle position of each of its steps, and of
+    the wait after it."""
+    steps = math.ceil((len(power_kw) + dwell_s) / PASSAGE_STEP_S)
+    all_kw = np.full(steps * PASSAGE_STEP_S, train.auxiliary_kw, dtype=np.float64)
+    all_kw[: len(power_kw)] = power_kw
+    middle_s = np.minimum(
+        np.arange(steps) * PASSAGE_STEP_S + PASSAGE_STEP_S // 2, len(power_kw) - 1
+    )
+    return all_kw.reshape(steps, -1).mean(axis=1), position_m[middle_s]
 
 
 def drawn_kwh(power_kw: FloatArray) -> FloatArray:
@@ -47,7 +53,7 @@ def stop_to_stop(train: Train) -> tuple[FloatArray, FloatArray]:
     """The power and position of each step of a train's usual run from one stop to the next."""
     limits = ((0.0, train.cruise_kmh),) if train.cruise_kmh else ()
     run = simulate(train, TrackPath(train.stop_spacing_km * 1000, limits_kmh=limits))
-    power_kw, position_m = stepped(run, train, train.dwell_s)
+    power_kw, position_m = stepped(run.power_kw, run.position_m, train, train.dwell_s)
     return calibrated(power_kw, np.ones(len(power_kw)), train.stop_spacing_km, train), position_m
 
 
@@ -57,8 +63,14 @@ def kwh_per_km(train: Train) -> float:
     return train.kwh_per_train_km or simulated
 
 
+def regenerated_share(train: Train) -> float:
+    """What the train's usual run gives back, as a share of what it draws."""
+    power_kw, _ = stop_to_stop(train)
+    return float(drawn_kwh(-power_kw).sum() / max(drawn_kwh(power_kw).sum(), 1e-12))
+
+
 def crossings(train: Train, arm_km: tuple[float, float]) -> Passages:
-    """`PLACES` passages that enter on arm 0, then as many that enter on arm 1."""
+    """Passages that enter on arm 0, then as many that enter on arm 1."""
     power_kw, position_m = stop_to_stop(train)
     spacing_m, steps = train.stop_spacing_km * 1000, len(power_kw)
 
@@ -66,7 +78,10 @@ def crossings(train: Train, arm_km: tuple[float, float]) -> Passages:
         stops, rest_m = np.divmod(place_m, spacing_m)
         return np.asarray(stops * steps + np.searchsorted(position_m, rest_m), dtype=np.int64)
 
-    entry_m = (np.arange(PLACES) + 0.5) / PLACES * spacing_m
+    places = math.ceil(np.clip(2 * train.stop_spacing_km / sum(arm_km), *_PLACES))
+    # In this order, any few places in a row are spread over the whole run.
+    scattered = np.argsort(np.argsort(np.arange(places) * _GOLDEN % 1))
+    entry_m = (scattered + 0.5) / places * spacing_m
     enters = step_at(entry_m)
     leaves = np.maximum(step_at(entry_m + sum(arm_km) * 1000), enters + 1)
     parts, arms = [], []

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from geoplan.core.arrays import FloatArray, IntArray
 from geoplan.core.geodesy import repeats
@@ -60,14 +62,16 @@ def section_timetables(
 
     ends = np.array([leg[:2] for leg in schedule.legs])[distinct.leg]
     called = beside[beside.point.isin(ends.ravel())].drop_duplicates("point")
+    called_stops, called_section = stops[called.point], track.section[called.edge]
     rows_of = departures.groupby("section").indices
+    columns = {name: departures[name].to_numpy() for name in departures}
     timetables = [
         _timetable(
             schedule,
             runs,
-            departures.iloc[rows_of.get(section, [])],
+            {name: values[rows_of.get(section, [])] for name, values in columns.items()},
             trains,
-            stops[called.point[track.section[called.edge] == section]],
+            called_stops[called_section == section],
         )
         for section in range(len(network.sections))
     ]
@@ -146,22 +150,24 @@ def _simulated(
 def _timetable(
     schedule: Schedule,
     runs: _Runs,
-    departures: pd.DataFrame,
+    departures: dict[str, NDArray[Any]],
     trains: Sequence[Train],
     stops: FloatArray,
 ) -> Timetable:
-    _, row, passage = np.unique(departures.passage, return_index=True, return_inverse=True)
-    first, end = departures["first"].to_numpy()[row], departures.end.to_numpy()[row]
+    _, row, passage = np.unique(departures["passage"], return_index=True, return_inverse=True)
+    first, end = departures["first"][row], departures["end"][row]
     owner, rank = repeats(end - first)
     step = first[owner] + rank
-    length_km = departures.length_km.to_numpy()
+    length_km = departures["length_km"]
     return Timetable(
         timezone=schedule.timezone,
         days=schedule.days,
-        passages=Passages(runs.power_kw[step], runs.arm[step], np.cumsum([0, *(end - first)])),
+        passages=Passages(
+            runs.power_kw[step], runs.arm[step], np.append(0, np.cumsum(end - first))
+        ),
         passage=passage,
-        start_s=departures.start_s.to_numpy() + departures.delay_s.to_numpy(),
+        start_s=departures["start_s"] + departures["delay_s"],
         length_km=length_km,
-        train=trains[int(np.bincount(departures.train, length_km, len(trains)).argmax())],
+        train=trains[int(np.bincount(departures["train"], length_km, len(trains)).argmax())],
         stops=stops,
     )

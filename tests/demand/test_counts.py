@@ -7,6 +7,7 @@ from pydantic import ValidationError
 from scipy import stats
 
 from benchmarks.demand_references import stepwise_self_sufficiency
+from geoplan.core.bundled import DATA
 from geoplan.core.errors import InputError
 from geoplan.demand.counts import departures
 from geoplan.demand.loads import simulated
@@ -16,6 +17,8 @@ from geoplan.sizing.dispatch import dispatch, residual_of, store_of
 from geoplan.study import Study
 from geoplan.study.annual import StorageSettings
 from tests.demand.railways import by_local_hour, planned, said, straight
+
+TRAM = DATA / "trains" / "tram.toml"
 
 
 @given(
@@ -54,7 +57,27 @@ def test_a_mix_adds_up_and_brakes_as_its_trains_state():
     _, (load,), _ = planned(straight(1), trains_per_day={"regional": 60, "freight": 20})
     assert load.drawn_kw.sum() == pytest.approx(50 * 365 * (60 * 5.9 + 20 * 14))
     braking_kwh = 50 * 365 * (60 * 5.9 * 0.21 + 20 * 14 * 0.09)
-    assert load.braking_kw.sum() == pytest.approx(braking_kwh, rel=0.02)
+    assert load.braking_kw.sum() == pytest.approx(braking_kwh, rel=1e-3)
+
+
+@pytest.mark.parametrize("km", [1, 2, 6.5, 50])
+def test_the_regenerated_share_holds_in_a_section_of_any_length(km):
+    for train, share in (("high-speed", 0.12), ("freight", 0.09)):
+        _, (load,), _ = planned(straight(1, km), trains_per_day=20, train=train)
+        assert load.braking_kw.sum() / load.drawn_kw.sum() == pytest.approx(share, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"trains_per_day": {"regional": 9}, "train": "tram"}, "No tram runs"),
+        ({"trains_per_day": {"regional": 9}, "train_files": TRAM}, "does not name tram"),
+        ({"freight_hours": "22-5"}, "freight is counted: demand.freight_hours"),
+        ({"constant_kw": 500, "service_hours": "6-20"}, "the load: demand.service_hours"),
+    ],
+)
+def test_a_key_that_has_no_effect_is_warned_of(keys, words):
+    assert said(planned(straight(1), **keys)[2].warnings, words)
 
 
 def test_added_freight_keeps_its_own_energy_and_runs_at_night():

@@ -3,7 +3,11 @@ import pytest
 
 from geoplan.core.errors import InputError
 from geoplan.core.notes import Notes
+from geoplan.core.trains import TrackPath
+from geoplan.demand.hops import hop_steps
+from geoplan.demand.simulator import simulate
 from geoplan.pipeline.network import build_network
+from geoplan.readers.rolling_stock import built_in
 from geoplan.study import Study
 from tests.demand.railways import (
     by_local_hour,
@@ -87,6 +91,21 @@ def test_a_route_gets_the_train_of_its_type_or_its_speed(tmp_path, kind, arrival
     times = [NON_STOP[0], f"t,{arrival}:00,{arrival}:00,C,2"]
     path = feed(tmp_path, routes=[f"r,Line,{kind}"], trips=["r,daily,t,"], stop_times=times)
     assert planned(straight(), gtfs=path)[0][0].train.name == name
+
+
+@pytest.mark.parametrize(
+    ("name", "km", "kmh"),
+    [("high-speed", 150, 300), ("high-speed", 9, 300), ("freight", 20, 100), ("tram", 1, 10)],
+)
+def test_a_run_with_its_cruise_drawn_out_is_the_simulated_run(name, km, kmh):
+    train = built_in(name)
+    run = simulate(train, TrackPath(1000 * km, limits_kmh=((0, kmh),)))
+    power_kw, position_m = hop_steps(train, 1000 * km, kmh, 0)
+    assert 5 * len(power_kw) == pytest.approx(run.time_s + 2.5, abs=5)
+    moving_kj = (run.power_kw - train.auxiliary_kw).sum()
+    assert 5 * (power_kw - train.auxiliary_kw).sum() == pytest.approx(moving_kj, rel=0.005)
+    assert position_m[:60] == pytest.approx(run.position_m[2::5][:60], abs=10 + kmh / 3.6)
+    assert position_m[-1] == pytest.approx(1000 * km, abs=10)
 
 
 def test_a_train_that_cannot_keep_time_is_warned_of(tmp_path):
