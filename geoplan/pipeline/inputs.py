@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 from geoplan.core.errors import InputError
 from geoplan.core.limits import MAX_SECTIONS
 from geoplan.core.network import Network
 from geoplan.core.notes import Notes
 from geoplan.core.traffic import Traffic
-from geoplan.pipeline import cooptimization, demand, network, solar, tariff
+from geoplan.pipeline import cooptimization, demand, network, screening, solar, tariff, wayside
 from geoplan.pipeline.provenance import Provenance
 from geoplan.solar.site import Site
 from geoplan.study import Study
@@ -34,7 +34,7 @@ class Inputs:
     sites: Sequence[Site]
     traffic: Sequence[Traffic]
     tariff: tariff.Tariff
-    dc_lines: Sequence[Any]
+    dc_lines: Sequence[wayside.DcLine]
     solar_key: str
     demand_key: str
 
@@ -89,17 +89,15 @@ def read_inputs(
     traffic = read(
         "Reading the traffic",
         lambda own: demand.read_traffic(study, railway, year, own),
-        demand_key,
+        provenance.key(demand_key, "wayside" in study.models),
     )
-    if "cooptimization" in study.models:
+    for check in (cooptimization.named_sections, screening.check_keys):
         try:
-            cooptimization.named_sections(study, railway.sections)
+            check(study, railway.sections)
         except InputError as error:
             errors.append(str(error))
-    dc_lines: Sequence[Any] | None = []
+    dc_lines: Sequence[wayside.DcLine] | None = []
     if traffic is not None and "wayside" in study.models:
-        from geoplan.pipeline import wayside
-
         dc_lines = read(
             "Reading the DC lines",
             lambda own: wayside.read_lines(study, railway, traffic, year, own),

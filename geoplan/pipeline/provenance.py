@@ -11,8 +11,12 @@ from geoplan.core.hashes import code_version, file_sha256, fingerprint, library_
 from geoplan.study import Study
 from geoplan.study.base import Settings
 
-# Files that GDAL reads beside a Shapefile or a grid.
-_SIDECARS = {".dbf", ".shx", ".prj", ".cpg", ".tfw", ".wld", ".xml", ".hdr", ".msk"}
+# Files that GDAL reads beside a Shapefile or a raster, and the edits to an open GeoPackage.
+_SIDECARS = {
+    *(".dbf", ".shx", ".prj", ".cpg"),
+    *(".tfw", ".tifw", ".tiffw", ".wld", ".tab", ".xml", ".hdr", ".msk"),
+    ".gpkg-wal",
+}
 
 
 class Provenance:

@@ -8,7 +8,7 @@ import pandas as pd
 from geoplan.core.errors import InputError
 from geoplan.core.notes import Notes
 from geoplan.core.results import Results
-from geoplan.screening import national
+from geoplan.screening import filters, national
 from geoplan.screening.scenario import screen_scenario
 from geoplan.study import Study
 
@@ -40,6 +40,12 @@ def screen(study: Study, tables: dict[str, pd.DataFrame]) -> Results:
     leading = _leading(gains, study.screening.intensity)
     summary = {"screening": {"intensity": leading, **screened[leading].method}}
     return Results(results, summary=summary, notes=notes)
+
+
+def check_keys(study: Study, sections: pd.DataFrame) -> None:
+    """Refuse, before any sizing, the keys that `screen` would refuse at the end of the run."""
+    filters.by_name(sections, study.screening)
+    _leading(dict.fromkeys(study.pv.intensities, 0.0), study.screening.intensity)
 
 
 def _stacked(frames: dict[float, pd.DataFrame]) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from geoplan.core.results import Results
-from geoplan.pipeline import annual, cooptimization, exchange
+from geoplan.pipeline import annual, cooptimization, exchange, wayside
 from geoplan.pipeline.cases import Cases, describe
 from geoplan.pipeline.inputs import Inputs
 from geoplan.pipeline.provenance import Provenance
@@ -51,8 +51,6 @@ def sizing_stages(
         yield "Cost against peak", jobs(key, cooptimization.trade_off, cases.one, chosen)
 
     if "wayside" in study.models:
-        from geoplan.pipeline import wayside
-
         key = provenance.key(priced_key, study.wayside)
         lines = inputs.dc_lines
         yield "Wayside storage", jobs(key, wayside.plan_line, lines.__getitem__, range(len(lines)))

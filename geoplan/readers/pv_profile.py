@@ -111,14 +111,12 @@ def _times(table: Table, notes: Notes) -> tuple[pd.DatetimeIndex, list[str], boo
             raise InputError(f"{table.name} has impossible hours.\nNumber them from 0 or from 1.")
         times += pd.to_timedelta(hours - hours.min(), unit="h")
         stamped.append(parts["hour"])
+    times = stamps.zoned_by_header(times, dated[0])
     return times if times.tz else _zoned(times, table, dated[0]), stamped, False
 
 
 def _zoned(times: pd.DatetimeIndex, table: Table, column: str) -> pd.DatetimeIndex:
-    """In UTC if the header names a zone, or the source is known to write UTC."""
-    if zone := re.search(r"(?i)(?:utc|gmt)\s*(?:([+-])(\d\d?):?(\d\d)?)?", column):
-        offset = (int(zone[2] or 0) + int(zone[3] or 0) / 60) * _HOUR
-        return (times + offset if zone[1] == "-" else times - offset).tz_localize("UTC")
+    """In UTC if the source is known to write UTC."""
     if re.fullmatch(r"\d{8}:\d{4}", table.cells[column].iloc[len(times) // 2]):
         # PVGIS stamps a moment within the hour.
         return (times.floor("h") if times.minute.nunique() == 1 else times).tz_localize("UTC")

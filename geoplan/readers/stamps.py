@@ -100,6 +100,14 @@ def header_offset_s(header: str) -> int | None:
     return offset_s if offset_s is not None and abs(offset_s) <= 14 * 3600 else None
 
 
+def zoned_by_header(times: pd.DatetimeIndex, header: str) -> pd.DatetimeIndex:
+    """The stamps in UTC, where they state no zone and their header does."""
+    offset_s = None if times.tz else header_offset_s(header)
+    return (
+        times if offset_s is None else (times - pd.Timedelta(seconds=offset_s)).tz_localize("UTC")
+    )
+
+
 def _offset_s(offset: str) -> int:
     digits = offset[1:].replace(":", "")
     hours, minutes = divmod(int(digits), 100) if len(digits) > 2 else (int(digits), 0)

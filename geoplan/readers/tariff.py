@@ -14,6 +14,7 @@ from geoplan.core.errors import InputError
 from geoplan.core.notes import Notes
 from geoplan.core.text import counted, first_few, plain
 from geoplan.readers.price_series import hourly_prices
+from geoplan.readers.stamps import zoned_by_header
 from geoplan.readers.tables import Table, read_table
 from geoplan.study import Study, periods
 from geoplan.study.money import TariffPeriod
@@ -158,8 +159,7 @@ def _starts(table: Table, columns: list[str]) -> pd.DatetimeIndex:
     for name in columns[1:]:
         starts[name] = starts[name].str.replace(r"^(\d\d?)$", r"\1:00", regex=True)
     stamps = replace(table, cells=table.cells.assign(**starts)).times(*columns)
-    says_utc = re.search(r"(?:utc|gmt)(?!\s*[+-])", " ".join(columns).lower())
-    return stamps.tz_localize("UTC") if says_utc and stamps.tz is None else stamps
+    return zoned_by_header(stamps, " ".join(columns))
 
 
 def _periods(table: Table, price_column: str, price: FloatArray) -> tuple[TariffPeriod, ...]:

@@ -12,10 +12,7 @@ from geoplan.study.screening import ScreeningSettings
 
 def passing(sections: pd.DataFrame, settings: ScreeningSettings, notes: Notes) -> pd.Series:
     """Whether each section passes every filter."""
-    keep = sections["ghi_kwh_m2"] >= settings.min_ghi_kwh_m2
-    for column in ("region", "line", "system"):
-        if wanted := getattr(settings, f"{column}s"):
-            keep &= _named(sections[column], wanted, column)
+    keep = by_name(sections, settings) & (sections["ghi_kwh_m2"] >= settings.min_ghi_kwh_m2)
     if settings.electrified_only:
         keep &= sections["electrified"].astype(bool)
     if settings.max_payback_years is not None:
@@ -23,6 +20,15 @@ def passing(sections: pd.DataFrame, settings: ScreeningSettings, notes: Notes) -
             keep &= sections["payback_years"].astype(float) <= settings.max_payback_years
         else:
             notes.warn("screening.max_payback_years was not applied: no sizing model gave costs.")
+    return keep
+
+
+def by_name(sections: pd.DataFrame, settings: ScreeningSettings) -> pd.Series:
+    """Whether each section is in the regions, lines and systems that are named, if any."""
+    keep = pd.Series(True, index=sections.index)
+    for column in ("region", "line", "system"):
+        if wanted := getattr(settings, f"{column}s"):
+            keep &= _named(sections[column], wanted, column)
     return keep
 
 

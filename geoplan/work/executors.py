@@ -6,7 +6,7 @@ import threading
 import time
 import warnings
 from collections.abc import Iterator
-from concurrent.futures import Executor
+from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -57,7 +57,7 @@ def _follow(parent_pid: int) -> None:
 @contextmanager
 def cluster_pool(address: str) -> Iterator[Pool]:
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise InputError(
             '--scheduler needs Dask.\nInstall it from the checkout: pip install ".[cluster]"'
@@ -86,4 +86,10 @@ def cluster_pool(address: str) -> Iterator[Pool]:
                 f"The workers at {address} do not all have this geoplan and these libraries."
                 "\nInstall the same checkout on each, with -c constraints.txt."
             )
-        yield Pool(client.get_executor(pure=False), sum(client.nthreads().values()))
+        try:
+            yield Pool(client.get_executor(pure=False), sum(client.nthreads().values()))
+        except (KilledWorker, CancelledError) as error:
+            raise RunError(
+                f"The cluster at {address} lost its scheduler, or workers died on one task again "
+                "and again.\nSee its logs, and run again: the work done so far is kept."
+            ) from error

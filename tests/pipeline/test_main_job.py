@@ -105,6 +105,12 @@ def test_bad_input_exits_2_and_leaves_the_last_results(
     assert {path: path.read_bytes() for path in before} == before
 
 
+@pytest.mark.parametrize("key", ["screening.intensity=0.5", "screening.lines=Vally"])
+def test_check_sees_a_screening_key_that_would_fail_the_run_at_its_end(tmp_path, capsys, key):
+    assert exit_status("check", "--lines", line_file(tmp_path), "--set", key) == 2
+    assert key.split("=")[0] in capsys.readouterr().err
+
+
 def test_check_reports_all_errors_at_once_and_what_it_understood(tmp_path, capsys):
     for name in ("ghi.tif", "meter.csv", "tariff.csv"):
         (tmp_path / name).write_text("nonsense")

@@ -1,12 +1,15 @@
 """The same plan however it is run: resumed, on any number of workers, or on a cluster."""
 
 import json
+import sqlite3
 import subprocess
 import sys
 import threading
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
+import geopandas as gpd
 import pytest
+import shapely
 
 import geoplan
 from tests.helpers import GEOPLAN, ended, exit_status, figures, line_file, started, wait_for
@@ -61,6 +64,22 @@ def test_only_the_work_that_a_change_touches_is_redone(tmp_path):
     assert "Storage" not in after_tariff
     line_file(tmp_path, east=4.2)
     assert reused() == set()
+
+
+def test_edits_to_a_geopackage_that_is_still_open_are_not_missed(tmp_path):
+    path = tmp_path / "lines.gpkg"
+    lines = [shapely.LineString([(4, north), (4.1, north)]) for north in (45, 45.1)]
+    gpd.GeoSeries(lines, crs=4326).to_file(path, layer="rail", SPATIAL_INDEX="NO")
+
+    def route_km():
+        study = geoplan.load_study(None, {"network.lines": path, "models": "none"})
+        return geoplan.run(study, tmp_path / "out", workers=1).summary["route_km"]
+
+    with closing(sqlite3.connect(path, isolation_level=None)) as editor:
+        editor.execute("PRAGMA journal_mode = WAL")
+        both_km = route_km()
+        editor.execute("DELETE FROM rail WHERE fid = 2")
+        assert route_km() == pytest.approx(both_km / 2, rel=0.01)
 
 
 def test_an_unchanged_study_leaves_its_plan_alone_unless_the_plan_was_touched(tmp_path):

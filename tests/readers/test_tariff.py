@@ -78,6 +78,9 @@ def test_series_in_any_step_and_zone(tmp_path):
     by_hour = 0.1 + own.hour / 100
     texts = {
         "offsets": series("time,price", LOCAL, BY_HOUR, "%Y-%m-%dT%H:%M%z"),
+        "an offset in the header": series(
+            "Datetime (UTC+8),price", utc + pd.Timedelta(hours=8), BY_HOUR
+        ),
         "UTC by the header": series("Datetime (UTC),price", utc, BY_HOUR),
         "both clock changes": series("time,price", own, by_hour, "%d/%m/%Y %H:%M"),
         "date and time": series("date,time,price", own, by_hour, "%Y-%m-%d,%H:%M"),
