@@ -82,7 +82,7 @@ def paper(study, line):
         "both": replace(all_out, auxiliary_kw=136),
     }
     for name, variant in variants.items():
-        up, down, auxiliary_kw = train_runs(variant, line.length_m, stops_m)
+        up, down, auxiliary_kw = train_runs(variant, line.length_m, stops_m, Notes())
         rows = savings(replace(line, up=up, down=down, auxiliary_kw=auxiliary_kw))
         bare_gwh = sum(row["supplied_mwh"] + row["saved_mwh"] for row in rows) / 1000
         ours = ", ".join(f"{row['saving']:.1%}" for row in rows) + f" of {bare_gwh:.0f} GWh"

@@ -45,6 +45,11 @@ class GivenStore(Settings):
 class WaysideSettings(Settings):
     """Supercapacitors in the substations of a DC line."""
 
+    runs: Annotated[tuple[str, ...], BeforeValidator(listed)] = setting(
+        (),
+        'The runs of line to plan, by the ids that `geoplan check` gives, or "all". By default '
+        "all, unless their searches would take over an hour.",
+    )
     traffic: _Traffic = setting(
         (),
         "The day's traffic levels. By default they follow the timetable or the train count of "
@@ -104,7 +109,8 @@ class WaysideSettings(Settings):
         "A store charges above this. By default 850/836 of `no_load_v`.", _WANG
     )
     discharge_v: float | None = _volts(
-        "A store discharges below this. By default the rectifier's voltage at 500 A.",
+        "A store discharges below this. By default the rectifier's voltage at a sixth of a "
+        "train's greatest current, or at 500 A if that is less.",
         f"{_WANG}, whose 800 V is reached at 514 A",
     )
     gain_a_per_v: float = setting(

@@ -8,6 +8,9 @@ import geoplan
 from geoplan.core.errors import InputError
 from geoplan.core.notes import Notes
 from geoplan.pipeline.wayside import plan_line
+from geoplan.sizing.wayside.effects import effects_of
+from geoplan.sizing.wayside.line import Scheme
+from geoplan.sizing.wayside.simulation import Simulation
 from geoplan.study.load import make_study
 from tests.saved_forms import FORMS, save
 from tests.sizing.wayside.lines import PAPER, beijing, read
@@ -92,6 +95,47 @@ def test_other_systems_have_their_own_voltages(tmp_path, system):
     assert plan_line(study, dc).summary["wayside"] == [run]
 
 
+@pytest.mark.parametrize(
+    ("system", "train", "end"), [("600 V DC", "tram", 0.1), ("3 kV DC", "regional", 0.9)]
+)
+def test_stores_empty_themselves_where_currents_are_low(tmp_path, system, train, end):
+    keys = {"network.system": system, "demand.train": train}
+    line = read(study_of(tmp_path, keys, Main=[[0, 0], [end, 0]]))[0].line
+    ample = Scheme(*np.outer([10.0, 1000.0], np.ones(len(line.substations_m))))
+    simulation = Simulation(line, 2)
+    lost_mwh = effects_of(simulation, Scheme(*np.zeros_like(ample))).figures()["cancelled_mwh"]
+    assert effects_of(simulation, ample).figures()["cancelled_mwh"] < 0.1 * lost_mwh
+
+
+def test_hours_of_search_must_be_asked_for(tmp_path):
+    def ids(keys, notes=None):
+        slow = {"wayside.population": 1000, "wayside.generations": 100}
+        study = study_of(tmp_path, slow | keys, Main=MAIN, Other=[[1, 0], [1.04, 0]])
+        return [dc.run_id for dc in read(study, notes)]
+
+    with pytest.raises(InputError, match=r"(?s)2 runs takes roughly .*\nW2: Other, .* 4.5 km"):
+        ids({})
+    assert ids({"wayside.runs": "all"}) == ["W1", "W2"]
+    notes = Notes()
+    assert ids({"wayside.runs": "w2"}, notes) == ["W2"]
+    assert not any("Main" in text for text in notes.findings)
+    assert any("on 1 of 2 runs" in text for text in notes.warnings)
+
+
+def test_default_prices_are_converted_and_named(tmp_path):
+    keys, notes = {"currency": "CNY", "currency_per_eur": 8, "wayside.cost_per_kw": 900}, Notes()
+    read(study_of(tmp_path, keys), notes)
+    assert any("2014: wayside.cost_per_kwh = 320,000 CNY. " in text for text in notes.warnings)
+
+
+def test_stations_that_cover_a_part_of_the_line_are_doubted(tmp_path):
+    (tmp_path / "stations.csv").write_text("lat,lon\n0,0.01\n")
+    notes = Notes()
+    keys = {"wayside.stations": tmp_path / "stations.csv"}
+    read(study_of(tmp_path, keys, Main=[[0, 0], [0.1, 0]]), notes)
+    assert any("runs 10.0 km with no stop" in text for text in notes.warnings)
+
+
 def test_levels_follow_the_train_count(tmp_path):
     keys = {"demand.trains_per_day": 216, "demand.weekend_ratio": 1, "demand.service_hours": "5-23"}
     (dc,) = read(study_of(tmp_path, keys))
@@ -145,7 +189,7 @@ def test_where_nothing_can_be_saved_nothing_is_built(tmp_path):
     study = study_of(tmp_path, {"wayside.discharge_v": 300})
     results = plan_line(study, read(study)[0])
     assert results.tables["wayside"].empty
-    assert "would save nothing" in results.summary["wayside"][0]["verdict"]
+    assert "would save nothing, though braking" in results.summary["wayside"][0]["verdict"]
     json.dumps(results.summary, allow_nan=False)
 
 
@@ -157,6 +201,7 @@ STORE = {"substation": "S001", "capacity_kwh": 1, "power_kw": 500}
     [
         ({"network.system": "25 kV AC"}, "is for DC lines, and this study has only 25 kV AC"),
         ({"demand.trains_per_day": 0}, "needs trains on a DC line"),
+        ({"wayside.runs": ["W1", "W9"]}, "(?s)names W9, but .*W1: Main"),
         ({"wayside.no_load_v": 1650}, "does not suit a line of 750 V DC"),
         ({"wayside.charge_v": 820}, r"no_load_v \(836 V\) must be below wayside.charge_v"),
         ({"wayside.braking_fade_v": 960}, "must be below wayside.braking_cutoff_v"),
@@ -179,4 +224,5 @@ def test_stops_and_levels_come_from_a_timetable(shared):
     # The feed has 284 trips over two calendars, and they stop about every kilometre.
     assert 1000 < line.length_m / len(stops_m(line.up)) < 1500
     assert 80 < sum(7200 * level.hours / level.headway_s for level in line.levels) < 170
+    assert any("regional has its simulated traction scaled" in text for text in notes.warnings)
     assert not any("assumes that the train" in warning for warning in notes.warnings)

@@ -17,8 +17,10 @@ from geoplan.core.trains import Run, TrackPath, Train
 from geoplan.demand.passages import calibrated
 from geoplan.demand.simulator import simulate
 from geoplan.pipeline import tariff
+from geoplan.pipeline.wayside.choice import chosen_runs
 from geoplan.pipeline.wayside.stops import read_stations, stops_m
 from geoplan.pipeline.wayside.stretches import Stretch, stretches
+from geoplan.sizing.wayside.design import sweep_s
 from geoplan.sizing.wayside.levels import levels_of
 from geoplan.sizing.wayside.line import Level, Line, Scheme
 from geoplan.sizing.wayside.supply import circuit_of
@@ -26,6 +28,7 @@ from geoplan.study import Study
 
 _SHORTEST_M = 200
 _UNEVEN_RATIO = 2  # Between the busiest and the quietest section of a run.
+_NOTABLE_SCALE = 1.5  # Of the simulated power, either way, to meet the stated energy.
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ class DcLine:
 def read_lines(
     study: Study, network: Network, traffic: Sequence[Traffic], year: int, notes: Notes
 ) -> list[DcLine]:
-    """Every unbranched run of DC line on which trains run."""
+    """The unbranched runs of DC line on which trains run, or those of them that the study names."""
     found = [
         (system, stretch)
         for system in _dc_systems(network)
@@ -57,6 +60,7 @@ def read_lines(
     by_section = dict(zip(network.sections["section_id"], traffic, strict=True))
     lines: list[DcLine] = []
     idle, uneven = [], []
+    said: dict[str, Notes] = {}
     for system, stretch in found:
         metres = stretch.metres_by("section_id")
         own = [by_section[section_id] for section_id in metres.index]
@@ -65,36 +69,43 @@ def read_lines(
         if train is None or not levels or stretch.length_m < _SHORTEST_M:
             idle.append(name)
             continue
+        run_id = f"W{len(lines) + 1}"
+        said[run_id] = Notes()
         per_day = [one.km_per_day / one.length_km for one in own]
         if max(per_day) > _UNEVEN_RATIO * min(per_day) and not study.wayside.traffic:
-            uneven.append(name)
-        stops = stops_m(study, stretch, stations, own, train, notes)
-        up, down, auxiliary_kw = train_runs(train, stretch.length_m, stops)
+            uneven.append((run_id, name))
+        stops = stops_m(study, stretch, stations, own, train, said[run_id])
+        up, down, auxiliary_kw = train_runs(train, stretch.length_m, stops, said[run_id])
         place_m = stretch.substations["place_m"].to_numpy(dtype=np.float64)
-        circuit = circuit_of(study.wayside, system, len(place_m))
+        circuit = circuit_of(study.wayside, system, len(place_m), float(up.power_kw.max()))
         days = own[0].clock.days
         line = Line(stretch.length_m, place_m, circuit, up, down, auxiliary_kw, levels, days)
         substations = stretch.substations[["section_id", "substation", "geometry"]]
         substations = substations.assign(place_km=place_m / 1000).reset_index(drop=True)
-        lines.append(DcLine(f"W{len(lines) + 1}", name, system, substations, line))
-        _report(study, lines[-1], train, len(stops) + 2, notes)
+        lines.append(DcLine(run_id, name, system, substations, line))
+        _report(study, lines[-1], train, len(stops) + 2, said[run_id])
     if not lines:
         raise InputError(
             "The model wayside needs trains on a DC line, and this study has none."
             "\nGive demand.trains_per_day or a timetable, or take wayside out of the models."
         )
+    offered = {dc.run_id: (_title(dc), sweep_s(dc.line, study.wayside)) for dc in lines}
+    chosen = chosen_runs(study.wayside.runs, offered, notes)
+    for run_id in chosen:
+        notes.extend(said[run_id])
+    _warn_of_default_prices(study, notes)
     if idle:
         notes.warn(
             f"Wayside storage leaves out {counted(len(idle), 'run')} with no trains, or under "
             f"{_SHORTEST_M} m long: {first_few(idle)}."
         )
-    if uneven:
+    if names := [name for run_id, name in uneven if run_id in chosen]:
         notes.warn(
-            f"Wayside storage takes the mean traffic along {counted(len(uneven), 'run')} on which "
-            f"it differs by more than {_UNEVEN_RATIO} to 1: {first_few(uneven)}. Plan the parts "
+            f"Wayside storage takes the mean traffic along {counted(len(names), 'run')} on which "
+            f"it differs by more than {_UNEVEN_RATIO} to 1: {first_few(names)}. Plan the parts "
             "apart (network.where)."
         )
-    return _with_given_stores(study, lines)
+    return _with_given_stores(study, [dc for dc in lines if dc.run_id in chosen])
 
 
 def _dc_systems(network: Network) -> list[System]:
@@ -113,6 +124,10 @@ def _name(stretch: Stretch) -> str:
     ends = " to ".join(dict.fromkeys(stretch.substations["substation"].iloc[[0, -1]]))
     named = stretch.metres_by("line").drop("", errors="ignore")
     return f"{named.idxmax()}, {ends}" if len(named) else ends
+
+
+def _title(dc: DcLine) -> str:
+    return f"{dc.name}, {dc.line.length_m / 1000:,.1f} km at {dc.system.name}"
 
 
 def _commonest(traffic: Sequence[Traffic], metres: FloatArray) -> Train | None:
@@ -136,7 +151,9 @@ def _levels(
     return tuple(Level(level.headway_s, level.hours, price) for level in study.wayside.traffic)
 
 
-def train_runs(train: Train, length_m: float, stops: FloatArray) -> tuple[Run, Run, float]:
+def train_runs(
+    train: Train, length_m: float, stops: FloatArray, notes: Notes
+) -> tuple[Run, Run, float]:
     """Up, down and the auxiliary power, scaled to the train's stated energy as its load is."""
     limits = ((0.0, train.cruise_kmh),) if train.cruise_kmh else ()
     up, down = (
@@ -147,7 +164,16 @@ def train_runs(train: Train, length_m: float, stops: FloatArray) -> tuple[Run, R
     seconds = np.full(len(raw_kw), 1 / PASSAGE_STEP_S)
     power_kw = calibrated(raw_kw, seconds, 2 * length_m / 1000, train)
     up_kw, down_kw = np.split(power_kw, [len(up.power_kw)])
-    auxiliary_kw = float(train.auxiliary_kw * power_kw.max() / raw_kw.max())
+    drawing = float(power_kw.max() / raw_kw.max())
+    braking = float(power_kw.min() / raw_kw.min()) if raw_kw.min() < 0 else drawing
+    if not all(1 / _NOTABLE_SCALE <= scale <= _NOTABLE_SCALE for scale in (drawing, braking)):
+        notes.warn(
+            f"For wayside storage, the train {train.name} has its simulated traction scaled by "
+            f"{drawing:.1f} and its braking by {braking:.1f}, to meet its kwh_per_train_km and "
+            "regenerated_share. The saving and the stores' sizes depend on that: check that those "
+            "figures suit this line's stops (demand.train_files)."
+        )
+    auxiliary_kw = train.auxiliary_kw * drawing
     return replace(up, power_kw=up_kw), replace(down, power_kw=down_kw), auxiliary_kw
 
 
@@ -178,6 +204,19 @@ def _report(study: Study, dc: DcLine, train: Train, stations: int, notes: Notes)
     )
 
 
+def _warn_of_default_prices(study: Study, notes: Notes) -> None:
+    settings = study.wayside
+    if said := [
+        f"wayside.{key} = {getattr(settings, key):,.0f} {study.currency}"
+        for key in ("cost_per_kwh", "cost_per_kw")
+        if not settings.is_set(key)
+    ]:
+        notes.warn(
+            f"Wayside stores have the default prices, which date from 2014: {', '.join(said)}. "
+            "Which stores are chosen, and whether they pay, depends on them."
+        )
+
+
 def _with_given_stores(study: Study, lines: list[DcLine]) -> list[DcLine]:
     places = [
         (run, at, row)
@@ -195,7 +234,7 @@ def _with_given_stores(study: Study, lines: list[DcLine]) -> list[DcLine]:
             known = first_few([f"{row.substation} ({row.section_id})" for *_, row in places], 15)
             raise InputError(
                 f"wayside.stores names {store.substation!r}, which fits "
-                f"{counted(len(named), 'substation')} of the DC lines.\nGive the name or the "
+                f"{counted(len(named), 'substation')} of the planned runs.\nGive the name or the "
                 f"section of one: {known}."
             )
         ((run, at),) = named

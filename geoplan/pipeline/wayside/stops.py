@@ -17,6 +17,7 @@ from geoplan.study import Study
 
 _NEAR_M = 250  # How far from the line a listed station may lie.
 _ONE_STOP_M = 150  # Points closer than this are the platforms of one station.
+_LONGEST_LEG = 5  # In the usual distances between stops of the train; more suggests missing ones.
 
 
 def read_stations(
@@ -69,7 +70,15 @@ def stops_m(
         place_m, away_m = line.locate(points)
         on_line = (away_m <= near_m) & (place_m > -near_m) & (place_m < line.length_m + near_m)
         if on_line.any():
-            return _merged(place_m[on_line], line.length_m)
+            stops = _merged(place_m[on_line], line.length_m)
+            longest_km = np.diff([0, *stops, line.length_m]).max() / 1000
+            if longest_km > _LONGEST_LEG * train.stop_spacing_km:
+                notes.warn(
+                    f"For wayside storage, the train {train.name} runs {longest_km:.1f} km with no "
+                    f"stop, though it usually stops every {train.stop_spacing_km:g} km. Check that "
+                    "wayside.stations has all the stations."
+                )
+            return stops
     notes.warn(
         f"Wayside storage assumes that the train {train.name} stops about every "
         f"{train.stop_spacing_km:g} km. Where it stops decides where stores belong: give the "

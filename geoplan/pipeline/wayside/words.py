@@ -13,12 +13,17 @@ from geoplan.study import Study
 Row = Mapping[str, Any]
 
 _LOWEST_BUSBAR_SHARE = 600 / 750  # Wang et al. 2014, eq. 6.
-_NOTABLE_UNSERVED_SHARE = 0.01
+_NOTABLE_SHARE = 0.01  # Of the energy supplied.
 
 
 def verdict(study: Study, dc: DcLine, rows: Mapping[str, Row]) -> str:
     """One sentence, from the rows of `wayside_schemes` by scheme."""
     chosen, best = rows["chosen"], rows.get("most profit")
+    if best is None and chosen["cancelled_mwh"] > _NOTABLE_SHARE * chosen["supplied_mwh"]:
+        return (
+            f"{dc.name}: wayside storage would save nothing, though braking energy is lost. Check "
+            "that the busbars reach wayside.charge_v and wayside.discharge_v."
+        )
     if best is None:
         return (
             f"{dc.name}: wayside storage would save nothing, as almost no braking energy is left "
@@ -53,7 +58,7 @@ def verdict(study: Study, dc: DcLine, rows: Mapping[str, Row]) -> str:
 def warn(dc: DcLine, bare: Row, lowest_busbar_v: float, notes: Notes) -> None:
     """Say where the supply, with no storage, is too weak for its traffic."""
     unserved = bare["unserved_mwh"] / bare["supplied_mwh"]
-    if unserved > _NOTABLE_UNSERVED_SHARE:
+    if unserved > _NOTABLE_SHARE:
         notes.warn(
             f"{dc.name}: the voltage falls to {bare['lowest_v']:.0f} V, and trains are denied "
             f"energy equal to {percent(unserved)} of the supply. Real trains would run late; the "

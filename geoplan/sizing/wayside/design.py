@@ -7,7 +7,7 @@ import numpy as np
 from geoplan.core.arrays import IntArray
 from geoplan.sizing.wayside.encoding import Encoding
 from geoplan.sizing.wayside.genetic import cooling, evolve
-from geoplan.sizing.wayside.line import Scheme
+from geoplan.sizing.wayside.line import Line, Scheme
 from geoplan.sizing.wayside.objective import Objective, Score, Trials, Weighted
 from geoplan.sizing.wayside.polish import escape, polish, resizes
 from geoplan.sizing.wayside.simulation import J_PER_KWH, Simulation
@@ -20,6 +20,7 @@ _UNIFORM_STEPS = (4, 8, 12, 16, 20, 24, 28)
 _UNIFORM_PLACES = {1: "every substation", 2: "every second substation", 3: "every third substation"}
 # Below this share, storage everywhere saves too little to measure other schemes against.
 _LEAST_SAVING = 1e-4
+_SOLVING_S = 1e-7  # One node of the load flow for one second, on one core.
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,19 @@ def search(
     for start in (found, 0 * found):
         polish(trials, objective, start)
     return escape(trials, objective, settings.population * len(temperatures), random)
+
+
+def sweep_s(line: Line, settings: WaysideSettings) -> float:
+    """Roughly how long `sweep` takes on one core.
+
+    The polishes' count of load flows is a fit to lines of 3 to 13 substations.
+    """
+    substations, scouted = len(line.substations_m), min(settings.offsets, SEARCH_OFFSETS)
+    evolved = settings.population * len(cooling(settings.generations)) * scouted
+    polished = (30 + 6 * substations) * substations * (scouted + settings.offsets)
+    train_s = len(line.up.power_kw) + len(line.down.power_kw)
+    nodes = sum(level.headway_s * substations + train_s for level in line.levels)
+    return (evolved + polished) * nodes * _SOLVING_S
 
 
 def sweep(

@@ -9,15 +9,22 @@ from geoplan.core.systems import System
 from geoplan.sizing.wayside.line import Circuit
 from geoplan.study.wayside import WaysideSettings
 
-_DISCHARGE_ABOVE_A = 500
+# Wang et al.'s stores discharge from 514 A at the rectifier, a sixth of what their train can draw.
+# The rectifiers of a tram, or of a 3 kV line, seldom reach that current.
+_DISCHARGE_ABOVE_A, _DISCHARGE_ABOVE_SHARE = 500, 1 / 6
 _RISING = (
     ("discharge_v", "no_load_v", "charge_v", "braking_cutoff_v"),
     ("traction_fade_v", "no_load_v", "braking_fade_v", "braking_cutoff_v"),
 )
 
 
-def circuit_of(settings: WaysideSettings, system: System, substations: int) -> Circuit:
-    """Keys that are not given take the paper's 750 V figures, scaled to this system."""
+def circuit_of(
+    settings: WaysideSettings, system: System, substations: int, peak_kw: float
+) -> Circuit:
+    """Keys that are not given take the paper's 750 V figures, scaled to this system.
+
+    `peak_kw` is the most that one train draws.
+    """
 
     def given(key: str, default: float) -> float:
         value = getattr(settings, key)
@@ -28,6 +35,8 @@ def circuit_of(settings: WaysideSettings, system: System, substations: int) -> C
     source_ohm = given("source_ohm", source_ohm)
     no_load_v = given("no_load_v", 836 * scale)
     traction_fade_v = given("traction_fade_v", 650 * scale)
+    peak_a = 1000 * peak_kw / system.voltage_v
+    discharge_a = min(_DISCHARGE_ABOVE_SHARE * peak_a, _DISCHARGE_ABOVE_A)
     circuit = Circuit(
         tracks=settings.tracks,
         no_load_v=np.full(substations, no_load_v),
@@ -38,7 +47,7 @@ def circuit_of(settings: WaysideSettings, system: System, substations: int) -> C
         traction_fade_v=traction_fade_v,
         traction_cutoff_v=given("traction_cutoff_v", traction_fade_v * 500 / 650),
         charge_v=given("charge_v", no_load_v * 850 / 836),
-        discharge_v=given("discharge_v", no_load_v - source_ohm * _DISCHARGE_ABOVE_A),
+        discharge_v=given("discharge_v", no_load_v - source_ohm * discharge_a),
         gain_a_per_v=float(settings.gain_a_per_v),
         efficiency=float(settings.efficiency),
         depth_of_discharge=float(settings.depth_of_discharge),
