@@ -1,0 +1,65 @@
+"""The manual: its commands run, its links lead somewhere, and its references are current."""
+
+import os
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import geoplan
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("layers/*.md")]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+def test_the_tutorial_ends_at_a_report(shared, tmp_path):
+    page = ROOT / "docs/tutorial.md"
+    (tmp_path / ".venv/bin").mkdir(parents=True)
+    # In place of the download, a stored answer of Overpass for the same place.
+    (tmp_path / ".venv/bin/activate").write_text(
+        f'PATH="{Path(sys.executable).parent}:$PATH"\n'
+        f'curl() {{ cp "{shared / "rail/st-poelten-overpass.json"}" "$3"; }}\n'
+    )
+    script = [
+        *blocks(page, "sh"),
+        *(f"python <<'END'\n{code}END" for code in blocks(page, "python")),
+    ]
+    done = subprocess.run(
+        ["bash", "-ec", "\n".join(script)],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONWARNINGS": "default"},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    assert "Warning: " not in done.stderr
+    plan = geoplan.open_plan(tmp_path / "st-poelten/plan")
+    assert 160 <= plan.summary["route_km"] <= 215
+    assert "St. Pölten" in (plan.directory / "report.html").read_text("utf-8")
+
+
+def test_the_references_are_current():
+    for name, text in runpy.run_path(ROOT / "docs/reference/build.py")["pages"]().items():
+        assert (ROOT / "docs/reference" / name).read_text("utf-8") == text, "run `make docs`"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    broken = []
+    for target, anchor in re.findall(r"\]\(([^):#]*)(?:#([^)]+))?\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        if not path.exists() or (anchor and anchor not in anchors(path)):
+            broken.append(f"{target}#{anchor}")
+    assert broken == []
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
