@@ -27,7 +27,9 @@ from geoplan.sizing.cooptimization.year import Year
 from geoplan.study import Study
 from geoplan.study.cooptimization import StoreName
 
+# Both are shares of the base case's cost.
 _LARGE_CORRECTION = 0.03
+_NOTABLE = 0.005
 
 _NOT_CONVERGED = (
     "The co-optimisation did not converge at one intensity or more, so its design is not "
@@ -40,12 +42,25 @@ _WORN_EARLY = (
 _FEW_DAYS = (
     f"The typical days miss the year's saving by over {_LARGE_CORRECTION:.0%} of the cost. The "
     "figures are corrected, but the sizes are not: more cooptimization.scenarios, or a shorter "
-    "step_s, would fit them better"
+    "step_s, may fit them better"
 )
 _ARMS_APART = (
-    "Part of the co-optimised saving (coopt_arm_transfer_saving) is braking energy that the hub "
-    "passes between the two feeder arms, which are taken to be metered apart. If one meter nets "
-    "them, as the other models assume, set cooptimization.neutral_zone = false"
+    "The co-optimised design takes the two feeder arms to be metered apart. It pays for a hub "
+    "between them, and saves the braking energy that the hub passes (coopt_arm_transfer_saving). "
+    "If one meter nets them, as the other models assume, set cooptimization.neutral_zone = false"
+)
+_TWO_WAY = (
+    "Where feed-in pays more than import costs, the co-optimised design exports PV while the "
+    "trains import. That takes a meter of its own for the PV; with one meter, as the other models "
+    "assume, its saving is overstated"
+)
+_STORES_LOSE = (
+    "The co-optimised stores cost more than they save over the year, as they were sized on typical "
+    "days and for the peak too; compare coopt_saving with coopt_pv_alone_saving"
+)
+_LESS_PV = (
+    "The co-optimised design takes pv.capacity_kwp as the most that may be built, and builds less; "
+    "see coopt_pv_kwp"
 )
 _PRICES_HELD = (
     "The co-optimisation takes a negative mean price as 0, and pays no more for feed-back than "
@@ -72,7 +87,14 @@ def optimise_section(study: Study, case: SectionCase) -> Results:
         and (sections["coopt_battery_wear"] > 1 + WEAR_TOLERANCE).any(),
         _FEW_DAYS: (sections["coopt_year_correction"].abs() > _LARGE_CORRECTION).any(),
         _ARMS_APART: not study.cooptimization.is_set("neutral_zone")
-        and (sections["coopt_arm_transfer_saving"] > 0).any(),
+        and (sections["coopt_hub_kw"] > 0).any(),
+        _TWO_WAY: any(
+            Accounts(section.problem, design).two_way_gain > _NOTABLE * abs(section.year.base_cost)
+            for design in designs
+        ),
+        _STORES_LOSE: (sections["coopt_pv_alone_saving"] - sections["coopt_saving"]).max()
+        > _NOTABLE,
+        _LESS_PV: (sections["coopt_pv_kwp"] < 0.999 * (study.pv.capacity_kwp or 0.0)).any(),
         _PRICES_HELD: section.prices_held,
     }
     return Results(
@@ -146,7 +168,6 @@ class _Section:
     def describe(self, outcome: Outcome) -> Row:
         design, settings = outcome.design, self.study.cooptimization
         accounts, savings = Accounts(self.problem, design), self.year.savings(design)
-        transfer = self.year.base.one_meter_saving - accounts.one_meter_saving
         row = self.indicators(design) | {
             "pv_kwp": design.pv_kwp.sum(),
             "pv_tunnel_kwp": design.pv_kwp[self.on_tunnel].sum(),
@@ -156,7 +177,7 @@ class _Section:
             "bill": self.year.base_cost - savings.bill,
             "base_peak_kw": self.year.base.peak_kw,
             "peak_kw": accounts.peak_kw,
-            "arm_transfer_saving": transfer,
+            "arm_transfer_saving": savings.arm_transfer,
             "year_correction": _share(savings.correction, self.year.base_cost),
             "gap": outcome.gap if np.isfinite(outcome.gap) else np.nan,
             "status": "converged" if outcome.converged else "not converged",

@@ -8,7 +8,7 @@ from geoplan.columns import cooptimization as columns
 from geoplan.columns import declared
 from geoplan.core.bundled import example
 from geoplan.core.errors import InputError
-from geoplan.core.load import DAY_STEPS
+from geoplan.core.load import DAY_STEPS, Load
 from geoplan.pipeline import annual, cooptimization
 from geoplan.screening.economics import appraise
 from geoplan.sizing.cooptimization import interior, optimise
@@ -131,7 +131,81 @@ def test_the_option_stands_on_the_footing_of_the_annual_models(horizon_years):
     assert ours[figures.index].to_dict() == pytest.approx(figures.to_dict(), rel=1e-3)
     annuity = 0.05 / (1 - 1.05**-horizon_years)
     assert row["coopt_saving"] * row["coopt_base_cost"] == pytest.approx(ours["npv"] * annuity)
-    assert any("typical days miss" in sentence for sentence in results.flags)
+    assert warned(results, "typical days miss")
+
+
+def hourly(load_kw):
+    """A load that is steady within each hour. Its typical day is the mean day."""
+    flat = np.ones((len(HOUR), 1))
+    day_kw = load_kw.reshape(-1, 24).mean(axis=0).repeat(DAY_STEPS // 24)
+    arm_days_kw = np.array([[day_kw / 2] * 2])
+    return Load(HOUR, load_kw[:, None], flat, load_kw, 0 * load_kw, flat[:, 0], arm_days_kw, 0, "")
+
+
+def warned(results, words):
+    return any(words in sentence for sentence in results.flags)
+
+
+def test_pv_is_credited_with_the_fall_of_the_years_peak_and_not_the_typical_days():
+    winter = 1 + 0.3 * np.cos(2 * np.pi * HOUR / len(HOUR))
+    load_kw = (1000 + 1500 * np.exp(-(((HOUR % 24 - 12) / 3) ** 2))) * winter
+    made = section(hourly(load_kw), dc=True, demand_charge_per_kw_year=150.0)
+    row, *_ = checked(study(step_s=3600, scenarios=2, stores=[]), made)
+
+    def bill(net_kw):
+        return np.where(net_kw > 0, 0.14, 0.04) @ net_kw + 150 * net_kw.max()
+
+    assert row["coopt_base_cost"] == pytest.approx(bill(load_kw))
+    assert row["coopt_bill"] == pytest.approx(bill(load_kw - 4000 * sun()), rel=1e-3)
+
+
+def test_a_battery_earns_nothing_on_days_with_no_trains():
+    settings, runs = study(step_s=3600, scenarios=1), HOUR // 24 % 7 < 5
+    (_, _, always), (_, _, weekdays) = (
+        checked(settings, section(hourly(load_kw), (0.0,), dc=True, price=2 * TIME_OF_USE))
+        for load_kw in (np.full(len(HOUR), 1000.0), 1000 * runs / runs.mean())
+    )
+    columns = ["storage_kwh", "bill_saving_per_year", "import_avoided_mwh"]
+    shares = weekdays.tables["options"][columns] / always.tables["options"][columns]
+    assert shares.iloc[0].tolist() == pytest.approx([1, 261 / 365, 261 / 365], rel=1e-3)
+    assert warned(weekdays, "typical days miss") and not always.flags
+
+
+def test_a_battery_that_pays_only_on_the_typical_days_is_flagged():
+    made = section(hourly(3000.0 * (HOUR // 24 % 3 == 0)), (0.0,), dc=True, price=2 * TIME_OF_USE)
+    row, _, results = checked(study(step_s=3600, scenarios=1), made)
+    assert row["coopt_saving"] < 0 and warned(results, "cost more than they save")
+
+
+def test_todays_cost_holds_the_feed_back_that_a_long_step_hides():
+    made = section(kwp=(0.0,), feed_back_charge_per_kwh=0.12)
+    row, *_ = checked(study(step_s=3600, scenarios=1, stores=[]), made)
+    bill = 0.14 * made.load.drawn_kw.sum() + 0.12 * made.load.braking_kw.sum()
+    assert row["coopt_base_cost"] == pytest.approx(bill)
+
+
+def test_the_braking_that_the_hub_passes_follows_the_traffic():
+    """One arm brakes with 400 kW while the other draws, and the hub is built for just that."""
+    made = section(load_of(np.full((1, 2, DAY_STEPS), [[1000.0], [-400.0]])), (0.0,))
+    *_, results = checked(study(step_s=3600, scenarios=1, stores=[]), made)
+    savings = results.tables["options"].filter(like="bill_saving").iloc[0]
+    passed_kw = 0.98**2 * np.array([400, 300, 400])
+    assert savings.tolist() == pytest.approx(0.14 * len(HOUR) * passed_kw, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("words", "made", "capacity_kwp"),
+    [
+        ("pays for a hub", section(steady(5000.0)), 4000),
+        ("meter of its own", section(steady(5000.0), dc=True, feed_in_per_kwh=0.2), None),
+        ("builds less", section(steady(300.0), dc=True, feed_in_per_kwh=0.0), 4000),
+    ],
+)
+def test_what_sets_the_design_apart_from_the_other_options_is_said(words, made, capacity_kwp):
+    settings = study(step_s=3600, scenarios=4, stores=[])
+    pv = settings.pv.model_copy(update={"capacity_kwp": capacity_kwp})
+    *_, results = checked(settings.model_copy(update={"pv": pv}), made)
+    assert warned(results, words) and len(results.flags) == 1
 
 
 def test_each_intensity_has_its_own_cap():
@@ -163,7 +237,7 @@ def test_a_fixed_wear_factor_that_is_too_low_shortens_the_life():
     cell = {"cycles": 694, "wear_factor": 0.00001}
     row, _, results = checked(study(**QUICK, battery=cell), section(price=2.5 * TIME_OF_USE))
     assert 0 < row["coopt_battery_life_years"] < 3
-    assert any("understates the wear" in sentence for sentence in results.flags)
+    assert warned(results, "understates the wear")
 
 
 def test_the_trade_off_is_for_the_best_section_or_those_named():

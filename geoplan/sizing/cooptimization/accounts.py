@@ -50,12 +50,21 @@ class Accounts:
         }
 
     @property
+    def netted_kw(self) -> FloatArray:
+        """What one arm imports while the other feeds it back."""
+        return np.minimum(self.import_kw, self.feed_back_kw)
+
+    @property
     def one_meter_saving(self) -> float:
         """What a meter that nets the arms would take off the bill for energy."""
-        problem, net_kw = self.problem, self.import_kw - self.feed_back_kw
-        netted_kw = self.import_kw - np.maximum(net_kw, 0.0)
-        per_kwh = problem.days.price_per_kwh + problem.feed_back_charge_per_kwh
-        return problem.days.yearly(per_kwh * netted_kw)
+        per_kwh = self.problem.days.price_per_kwh + self.problem.feed_back_charge_per_kwh
+        return self.problem.days.yearly(per_kwh * self.netted_kw)
+
+    @property
+    def two_way_gain(self) -> float:
+        """What it earns by exporting PV while it imports for less, which one meter would net."""
+        gain_per_kwh = np.maximum(self.problem.feed_in_per_kwh - self.problem.days.price_per_kwh, 0)
+        return self.problem.days.yearly(gain_per_kwh * np.minimum(self.import_kw, self.export_kw))
 
     @property
     def peak_kw(self) -> float:
@@ -77,8 +86,7 @@ class Accounts:
     @cached_property
     def bill(self) -> float:
         problem = self.problem
-        demand_kw = self.import_kw.reshape(-1, problem.demand_window_steps).mean(axis=1).max()
-        return problem.demand_charge_per_kw_year * float(demand_kw) + problem.days.yearly(
+        return problem.demand_charge(self.import_kw) + problem.days.yearly(
             problem.days.price_per_kwh * self.import_kw
             + problem.feed_back_charge_per_kwh * self.feed_back_kw
             - problem.feed_in_per_kwh * self.export_kw

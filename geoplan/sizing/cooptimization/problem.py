@@ -134,6 +134,11 @@ class Problem:
         """The highest load, unless the PV that fits dwarfs it."""
         return float(max(np.abs(self.days.load_kw).max(), self.pv_max_kwp.sum() / 20)) or 1.0
 
+    def demand_charge(self, import_kw: FloatArray) -> float:
+        """The yearly charge on the busiest window of this import."""
+        demand_kw = import_kw.reshape(-1, self.demand_window_steps).mean(axis=1).max()
+        return self.demand_charge_per_kw_year * float(demand_kw)
+
 
 class Terms(NamedTuple):
     """What changes between the solves of one problem.
