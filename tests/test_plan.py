@@ -76,8 +76,8 @@ def test_what_a_user_adds_in_a_gis_is_passed_over(plan, copy):
 def test_a_swap_that_was_cut_off_is_finished_first(plan, copy):
     ready = copy / ".geoplan" / "ready"
     ready.mkdir(parents=True)
+    (ready / "written.json").write_text(json.dumps({path.name: {} for path in copy.glob("[!.]*")}))
     (copy / "summary.json").rename(ready / "summary.json")
-    (ready / "written.json").write_text(json.dumps({"summary.json": {}}))
     assert open_plan(copy).summary == plan.summary
 
 

@@ -22,7 +22,8 @@ Variables = Any
 
 def solve(problem: Problem, terms: Terms) -> Answer:
     model = _Model(problem, terms)
-    model.lp.solve(pulp.HiGHS(msg=False, threads=1))
+    # No `threads`: HiGHS refuses a count other than that of its first solve in this process.
+    model.lp.solve(pulp.HiGHS(msg=False))
     highs = model.lp.solverModel
     if (status := highs.modelStatusToString(highs.getModelStatus())) != "Optimal":
         raise SolverError(f"HiGHS ended with: {status}")
