@@ -30,7 +30,11 @@ ONE_INTENSITY = ("--set", "pv.intensity=0.2")
 
 
 def figures():
-    with tempfile.TemporaryDirectory() as scratch:
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        # An empty cache of machine code, so that the first run is that of a new installation.
+        mock.patch.dict(os.environ, NUMBA_CACHE_DIR=str(Path(scratch, "numba"))),
+    ):
         for measure in (demo, annual_models, two_workers, all_models):
             folder = Path(scratch, measure.__name__)
             yield from measure(folder)
@@ -41,9 +45,7 @@ def summary(out):
 
 
 def demo(folder):
-    with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=str(folder / "numba")):
-        first = geoplan("demo", "-o", folder / "first")
-    geoplan("demo", "-o", folder / "warming")
+    first = geoplan("demo", "-o", folder / "first")
     later = geoplan("demo", "-o", folder / "later")
     yield Figure(
         "`geoplan demo`, the first time, which compiles",

@@ -1,6 +1,7 @@
 """Each section's PV, load and prices, made chunk by chunk and read back when wanted."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any, TypeVar
 
@@ -11,6 +12,7 @@ import xarray as xr
 from geoplan.core.arrays import FloatArray
 from geoplan.core.case import SectionCase
 from geoplan.core.clock import Clock
+from geoplan.core.load import DAY_STEPS
 from geoplan.core.results import Results
 from geoplan.pipeline import demand, solar, tariff
 from geoplan.pipeline.inputs import Inputs
@@ -57,9 +59,18 @@ class Cases:
         )
 
     def many(self, section_ids: Sequence[str]) -> list[SectionCase]:
+        """For the models that go by the hour."""
         # In the plan's order, so that each chunk is read once.
-        cases = {name: self.one(name) for name in sorted(section_ids, key=self._place.__getitem__)}
+        ordered = sorted(section_ids, key=self._place.__getitem__)
+        cases = {name: _hourly(self.one(name)) for name in ordered}
         return [cases[name] for name in section_ids]
+
+
+def _hourly(case: SectionCase) -> SectionCase:
+    """The days in steps of 30 s are a third of a case, and serve here only for a demand charge."""
+    if case.prices.demand_charge_per_kw_year:
+        return case
+    return replace(case, load=replace(case.load, arm_days_kw=np.empty((0, 2, DAY_STEPS))))
 
 
 def _jobs(

@@ -6,20 +6,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import xarray as xr
-
 from geoplan.core.errors import InputError
 from geoplan.core.folder import DISPATCH, OWN, TIMESERIES, OutputFolder, open_output
 from geoplan.core.hashes import code_version
 from geoplan.core.notes import Notes
-from geoplan.core.results import Results
 from geoplan.pipeline import economics
 from geoplan.pipeline.cases import Cases
 from geoplan.pipeline.inputs import Inputs, read_inputs
 from geoplan.pipeline.ledger import Ledger, network_tables
 from geoplan.pipeline.provenance import Provenance
-from geoplan.pipeline.publishing import screen_and_publish
-from geoplan.pipeline.sizing import sizing_stages
+from geoplan.pipeline.sizing import Sized, sizing_stages
 from geoplan.plan import Plan, open_plan
 from geoplan.publish import series
 from geoplan.study import Study
@@ -61,6 +57,9 @@ def run(
         store = Cache(Path(cache) if cache else folder.directory / OWN / "cache")
         with Runner(store, workers, scheduler, progress) as runner:
             draft = _compute(provenance, folder, runner)
+        # Imported late, so that the drawing libraries do not add to the peak of memory.
+        from geoplan.pipeline.publishing import screen_and_publish
+
         record = draft.summary["provenance"]
         record["timings_s"] = runner.timings_s | {"All": round(time.perf_counter() - started, 2)}
         record["reused"] = runner.reused
@@ -76,10 +75,10 @@ def _compute(provenance: Provenance, folder: OutputFolder, runner: Runner) -> Pl
     inputs = read_inputs(provenance, notes, runner.here)
     ledger = Ledger(network_tables(inputs.network, study.pv.intensities), notes)
     cases = Cases(study, inputs, runner)
-    stages: dict[str, Stored[Results]] = {}
+    stages: dict[str, Stored[Sized]] = {}
     for name, jobs in sizing_stages(provenance, inputs, cases, ledger.tables):
         stages[name] = runner.spread(name, jobs)
-        ledger.add(stages[name])
+        ledger.add(sized.results for sized in stages[name])
     ledger.add([economics.appraise(study, ledger.tables)])
     runner.here("Time series", lambda: _write_series(provenance, inputs, stages, folder))
     summary = _summary(study, inputs, ledger) | {"provenance": provenance.record()}
@@ -87,7 +86,7 @@ def _compute(provenance: Provenance, folder: OutputFolder, runner: Runner) -> Pl
 
 
 def _write_series(
-    provenance: Provenance, inputs: Inputs, stages: dict[str, Stored[Results]], folder: OutputFolder
+    provenance: Provenance, inputs: Inputs, stages: dict[str, Stored[Sized]], folder: OutputFolder
 ) -> None:
     labels: series.Labels = {
         "section": inputs.network.sections["section_id"].tolist(),
@@ -97,12 +96,12 @@ def _write_series(
     daily = [stages[name] for name in stages if name == "Co-optimisation"]
     hourly = [stored for stored in stages.values() if stored not in daily]
 
-    def is_new(name: str, sources: list[Stored[Results]]) -> bool:
+    def is_new(name: str, sources: list[Stored[Sized]]) -> bool:
         made_from = provenance.key(code_version(), [stored.keys for stored in sources])
         return bool(sources) and not folder.reuse(name, made_from)
 
-    def parts(sources: list[Stored[Results]], field: str) -> Iterator[xr.Dataset]:
-        found = (getattr(results, field) for stored in sources for results in stored)
+    def parts(sources: list[Stored[Sized]], field: str) -> Iterator[series.Part]:
+        found = (getattr(sized, field) for stored in sources for sized in stored)
         return (part for part in found if part is not None)
 
     if is_new(TIMESERIES, hourly):

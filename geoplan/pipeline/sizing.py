@@ -1,8 +1,9 @@
 """The sizing models as jobs: what each task is given, and what its result depends on."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -11,14 +12,33 @@ from geoplan.pipeline import annual, cooptimization, exchange, wayside
 from geoplan.pipeline.cases import Cases, describe
 from geoplan.pipeline.inputs import Inputs
 from geoplan.pipeline.provenance import Provenance
+from geoplan.publish import series
 from geoplan.work.runner import Job
 
-Task = Callable[[], Results]
+
+class Sized(NamedTuple):
+    """A task's results, with their series taken out and compressed."""
+
+    results: Results
+    hourly: series.Part | None
+    dispatch: series.Part | None
+
+
+Task = Callable[[], Sized]
+
+
+def _sized(task: Callable[..., Results], *arguments: object) -> Sized:
+    results = task(*arguments)
+    hourly, dispatch = (
+        None if part is None else series.compressed(part)
+        for part in (results.hourly, results.dispatch)
+    )
+    return Sized(replace(results, hourly=None, dispatch=None), hourly, dispatch)
 
 
 def sizing_stages(
     provenance: Provenance, inputs: Inputs, cases: Cases, tables: dict[str, pd.DataFrame]
-) -> Iterator[tuple[str, Sequence[Job[Results]]]]:
+) -> Iterator[tuple[str, Sequence[Job[Sized]]]]:
     """Each stage's name and jobs, in order. `tables` must hold one stage's results by the next."""
     study = provenance.study
     cases_key = provenance.key(inputs.solar_key, inputs.demand_key)
@@ -27,9 +47,9 @@ def sizing_stages(
 
     def jobs(
         key: str, task: Callable[..., Results], read: Callable[[Any], Any], subjects: Sequence[Any]
-    ) -> list[Job[Results]]:
+    ) -> list[Job[Sized]]:
         def prepare(subject: Any) -> Task:
-            return partial(task, study, read(subject))
+            return partial(_sized, task, study, read(subject))
 
         return [
             Job(provenance.key(task.__name__, key, subject), partial(prepare, subject))
@@ -58,7 +78,7 @@ def sizing_stages(
 
 def _exchange_jobs(
     provenance: Provenance, priced_key: str, inputs: Inputs, cases: Cases
-) -> list[Job[Results]]:
+) -> list[Job[Sized]]:
     study = provenance.study
     links = pd.DataFrame(inputs.network.links.drop(columns="geometry"))
     groups = [list(group) for group in exchange.groups(links)]
@@ -67,7 +87,7 @@ def _exchange_jobs(
 
     def prepare(group: list[str], scenario: int) -> Task:
         own_links = links[links["from_section"].isin(group)]
-        return partial(exchange.exchange, study, cases.many(group), own_links, scenario)
+        return partial(_sized, exchange.exchange, study, cases.many(group), own_links, scenario)
 
     key = provenance.key("exchange", priced_key, study.exchange)
     return [

@@ -1,11 +1,13 @@
 """The NetCDF files, written part by part so that a country's series are never all in memory.
 
-They are written as HDF5 with dimension scales, which is what NetCDF-4 is. That lets ISA-L compress
-the chunks: the NetCDF library's own zlib would take a quarter of a country's run.
+They are written as HDF5 with dimension scales, which is what NetCDF-4 is. That lets the workers
+compress the chunks: the NetCDF library alone would take a quarter of a country's run for it.
 """
 
+import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
@@ -17,8 +19,37 @@ from geoplan.core.clock import utc_hours
 
 Labels = Mapping[str, Sequence[str] | Sequence[float]]
 
+# These dimensions come first. A chunk is all that belongs to one label of each.
+_LABELLED = ("section", "link", "intensity")
 
-def write_timeseries(path: Path, year: int, labels: Labels, parts: Iterable[xr.Dataset]) -> None:
+
+class Part(NamedTuple):
+    """Some series, ready to be written.
+
+    `coordinates` has each dimension's values and attributes; `variables` has each variable's
+    dimensions and its compressed chunks, in order.
+    """
+
+    coordinates: dict[str, tuple[list[Any], dict[str, str]]]
+    variables: dict[str, tuple[list[str], list[bytes]]]
+
+
+def compressed(series: xr.Dataset) -> Part:
+    coordinates = {
+        str(dim): (series[dim].values.tolist(), series[dim].attrs)
+        for dim, size in series.sizes.items()
+        if size and dim != "time"
+    }
+    variables = {}
+    for name, values in series.data_vars.items():
+        dims, array = list(map(str, values.dims)), np.asarray(values.values, dtype="<f4")
+        corners = np.ndindex(*(values.sizes[dim] for dim in dims if dim in _LABELLED))
+        if chunks := [isal_zlib.compress(array[corner].tobytes(), 1) for corner in corners]:
+            variables[str(name)] = dims, chunks
+    return Part(coordinates, variables)
+
+
+def write_timeseries(path: Path, year: int, labels: Labels, parts: Iterable[Part]) -> None:
     """Write the hourly variables. `labels` lists the plan's sections, links and intensities."""
     time = {
         "standard_name": "time",
@@ -31,7 +62,7 @@ def write_timeseries(path: Path, year: int, labels: Labels, parts: Iterable[xr.D
         _write(file, "timeseries", labels, parts)
 
 
-def write_dispatch(path: Path, labels: Labels, parts: Iterable[xr.Dataset]) -> None:
+def write_dispatch(path: Path, labels: Labels, parts: Iterable[Part]) -> None:
     """Write the co-optimisation's days, step by step."""
     with _create(path, "The co-optimised dispatch of each scenario day") as file:
         _write(file, "dispatch", labels, parts)
@@ -50,27 +81,24 @@ def _describe(target: h5py.HLObject, attributes: Mapping[str, str]) -> None:
     )
 
 
-def _write(file: h5py.File, table: str, labels: Labels, parts: Iterable[xr.Dataset]) -> None:
+def _write(file: h5py.File, table: str, labels: Labels, parts: Iterable[Part]) -> None:
     places = {dim: {label: at for at, label in enumerate(names)} for dim, names in labels.items()}
     for part in parts:
-        for dim in (str(dim) for dim in part.dims if dim not in file and part.sizes[dim]):
-            _add_dimension(file, dim, np.array(labels.get(dim, part[dim].values)), part[dim].attrs)
-        for name, values in part.data_vars.items():
-            if not values.size:
-                continue
-            dims = [str(dim) for dim in values.dims]
-            labelled = [
-                [places[dim][label] for label in part[dim].values.tolist()]
+        for dim, (values, attributes) in part.coordinates.items():
+            if dim not in file:
+                _add_dimension(file, dim, np.array(labels.get(dim, values)), attributes)
+        for name, (dims, chunks) in part.variables.items():
+            offsets = [
+                [places[dim][label] for label in part.coordinates[dim][0]]
+                if dim in _LABELLED
+                else [0]
                 for dim in dims
-                if dim in places
             ]
             if name not in file:
-                _add_variable(file, table, str(name), dims, len(labelled))
-            variable, array = file[name].id, np.asarray(values.values, dtype="<f4")
-            rest = [0] * (len(dims) - len(labelled))
-            for index in np.ndindex(*map(len, labelled)):
-                corner = [at[i] for at, i in zip(labelled, index, strict=True)] + rest
-                variable.write_direct_chunk(corner, isal_zlib.compress(array[index].tobytes(), 1))
+                _add_variable(file, table, name, dims)
+            variable = file[name].id
+            for corner, chunk in zip(itertools.product(*offsets), chunks, strict=True):
+                variable.write_direct_chunk(corner, chunk)
 
 
 def _add_dimension(
@@ -83,14 +111,12 @@ def _add_dimension(
     _describe(scale, attributes)
 
 
-def _add_variable(file: h5py.File, table: str, name: str, dims: list[str], labelled: int) -> None:
-    """A chunk is all that belongs to one label of each of the first `labelled` dimensions."""
-    shape = tuple(len(file[dim]) for dim in dims)
+def _add_variable(file: h5py.File, table: str, name: str, dims: list[str]) -> None:
     variable = file.create_dataset(
         name,
-        shape,
+        tuple(len(file[dim]) for dim in dims),
         "<f4",
-        chunks=(1,) * labelled + shape[labelled:],
+        chunks=tuple(1 if dim in _LABELLED else len(file[dim]) for dim in dims),
         compression="gzip",
         compression_opts=1,
         fillvalue=np.nan,

@@ -4,22 +4,37 @@ import os
 import pickle
 import time
 import uuid
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pyarrow
 
 from geoplan.core.hashes import code_version, fingerprint
 
+T = TypeVar("T")
+
 _IN_USE_S = 86_400
+_SIZE_BYTES = 8
 
 
 def pack(value: object) -> bytes:
     """A value as the bytes that workers send back and the cache keeps."""
-    pickled = pickle.dumps(value, protocol=pickle.HIGHEST_PROTOCOL)
-    packed: bytes = pyarrow.compress(pickled, codec="lz4", asbytes=True)
-    return len(pickled).to_bytes(8) + len(packed).to_bytes(8) + packed
+    # Streamed, and outside Arrow's own pool, which would hold on to the memory.
+    sink = pyarrow.BufferOutputStream(pyarrow.system_memory_pool())
+    with pyarrow.CompressedOutputStream(sink, "lz4") as stream:
+        pickle.dump(value, stream, protocol=pickle.HIGHEST_PROTOCOL)
+    packed = sink.getvalue()
+    return b"".join([len(packed).to_bytes(_SIZE_BYTES), packed])
+
+
+def _call_spooled(path: Path) -> Any:
+    with path.open("rb") as file:
+        task = pickle.load(file)
+    path.unlink()
+    return task()
 
 
 class Cache:
@@ -41,24 +56,33 @@ class Cache:
         path = self._path(key)
         try:
             with path.open("rb") as file:
-                packed_bytes = int.from_bytes(file.read(16)[8:])
+                packed_bytes = int.from_bytes(file.read(_SIZE_BYTES))
             os.utime(path)
         except FileNotFoundError:
             return False
         # A power cut can leave an entry short.
-        return packed_bytes > 0 and path.stat().st_size == 16 + packed_bytes
+        return packed_bytes > 0 and path.stat().st_size == _SIZE_BYTES + packed_bytes
 
     def put(self, key: str, packed: bytes) -> None:
-        partial = self._folder / f"{uuid.uuid4().hex}.part"
+        scratch = self._scratch()
         try:
-            partial.write_bytes(packed)
-            partial.replace(self._path(key))
+            scratch.write_bytes(packed)
+            scratch.replace(self._path(key))
         finally:
-            partial.unlink(missing_ok=True)
+            scratch.unlink(missing_ok=True)
 
     def get(self, key: str) -> Any:
-        data = memoryview(self._path(key).read_bytes())
-        return pickle.loads(pyarrow.decompress(data[16:], int.from_bytes(data[:8]), codec="lz4"))
+        with self._path(key).open("rb") as file:
+            file.seek(_SIZE_BYTES)
+            with pyarrow.CompressedInputStream(file, "lz4") as stream:
+                return pickle.load(stream)
+
+    def spool(self, task: Callable[[], T]) -> Callable[[], T]:
+        """Put a task on disk, and give a light call that runs it once, on this machine."""
+        path = self._scratch()
+        with path.open("wb") as file:
+            pickle.dump(task, file, protocol=pickle.HIGHEST_PROTOCOL)
+        return partial(_call_spooled, path.resolve())
 
     def prune(self, spare_bytes: int, *, shared: bool) -> None:
         """Delete the oldest entries that this run did not use, down to `spare_bytes`.
@@ -74,6 +98,9 @@ class Cache:
             spare_bytes -= size_bytes
             if spare_bytes < 0 and not (shared and time.time() - used_at < _IN_USE_S):
                 path.unlink(missing_ok=True)
+
+    def _scratch(self) -> Path:
+        return self._folder / f"{uuid.uuid4().hex}.part"
 
     def _path(self, key: str) -> Path:
         path = self._folder / f"{fingerprint(self._salt, key)[:40]}.work"

@@ -34,7 +34,13 @@ def local_pool(workers: int) -> Iterator[Pool]:
     # loky, unlike multiprocessing, needs no `if __name__ == "__main__"` in the user's script.
     import loky
 
-    executor = loky.ProcessPoolExecutor(workers, initializer=_follow, initargs=(os.getpid(),))
+    executor = loky.ProcessPoolExecutor(
+        workers,
+        initializer=_follow,
+        initargs=(os.getpid(),),
+        # Otherwise loky takes a large task for a leak, and restarts its worker with a warning.
+        env={"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"},
+    )
     try:
         yield Pool(executor, workers)
     finally:

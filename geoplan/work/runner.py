@@ -109,7 +109,7 @@ class Runner(ExitStack):
             while waiting or running:
                 while waiting and len(running) <= self._pool.size * 1.5:
                     job = waiting.pop()
-                    running[self._pool.executor.submit(_execute, job.prepare())] = job.key
+                    running[self._pool.executor.submit(_execute, self._task(job))] = job.key
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     yield running.pop(future), future.result()
         except BrokenExecutor:
@@ -117,6 +117,10 @@ class Runner(ExitStack):
                 "A worker process was killed, perhaps for lack of memory."
                 "\nRun again, with fewer --workers if need be: the work done so far is kept."
             ) from None
+
+    def _task(self, job: Job[T]) -> Callable[[], T]:
+        """Local workers get theirs by file: a pipe would keep copies of it on both sides."""
+        return job.prepare() if self._on_cluster else self._cache.spool(job.prepare())
 
     def _begin(self, stage: str, done: int, total: int) -> float:
         self._progress(stage, done, total)
