@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint maps docs bench validate
+.PHONY: demo test lint maps picture docs bench validate
 
 demo: .venv/installed
 	$(BIN)/geoplan demo -o out
@@ -19,6 +19,10 @@ lint: .venv/installed-dev
 
 maps: .venv/installed
 	$(BIN)/python maps/build.py
+
+# The README's picture, from the published map, with the system's Chromium.
+picture: .venv/installed-dev
+	$(BIN)/python maps/picture.py
 
 docs: .venv/installed
 	$(BIN)/python docs/reference/build.py

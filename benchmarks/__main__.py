@@ -21,12 +21,12 @@ OPENING = {
     "speed": """\
 # Benchmarks
 
-`make bench` prints this page, in about 45 minutes; `make bench TOPICS="solar map"` prints a part.
+`make bench` prints this page, in about 35 minutes; `make bench TOPICS="solar map"` prints a part.
 Each peer is timed in the same run as geoplan. The machine has {machine}.""",
     "validate": """\
 # Validation
 
-`make validate` prints this page, in about 15 minutes; `make validate TOPICS=solar` prints a part.
+`make validate` prints this page, in about 8 minutes; `make validate TOPICS=solar` prints a part.
 Each figure stands beside one from a paper, another program or a closed form. The real files are
 other people's, so they are not in the repository: they are read from `../shared/data`.""",
 }

@@ -110,7 +110,7 @@ def _like_for_like(view: View, options: pd.DataFrame) -> Iterator[str]:
     for_peak = view.study["cooptimization"]["cost_weight"] < 1
     yield sentences(
         f"“{OPTIONS[npv.idxmax()]}” shows a higher NPV than the co-optimised design{where}, but "
-        f"from a coarser model, which averages the trains over each hour{converters}.",
+        f"from a coarser model, which goes by the hour{converters}.",
         f"In the co-optimisation's own model, PV with no storage is worth {view.money(alone)}, "
         f"and the advised design {view.money(npv['cooptimization'])}.",
         "The advised design gives up the difference for a lower peak."
