@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from hashlib import sha256
 
 import psutil
 import pytest
@@ -66,5 +67,8 @@ def figures(plan):
     summary = {key: value for key, value in plan.summary.items() if key != "provenance"}
     tables = {name: table.to_csv() for name, table in plan.tables.items()}
     with plan.timeseries as hourly:
-        series = {name: values.values.tobytes() for name, values in hourly.data_vars.items()}
+        series = {
+            name: sha256(values.values.tobytes()).hexdigest()
+            for name, values in hourly.data_vars.items()
+        }
     return json.dumps(summary, sort_keys=True), tables, series

@@ -4,17 +4,13 @@ import os
 import pickle
 import time
 import uuid
-from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import pyarrow
 
 from geoplan.core.hashes import code_version, fingerprint
-
-T = TypeVar("T")
 
 _IN_USE_S = 86_400
 _SIZE_BYTES = 8
@@ -30,11 +26,12 @@ def pack(value: object) -> bytes:
     return b"".join([len(packed).to_bytes(_SIZE_BYTES), packed])
 
 
-def _call_spooled(path: Path) -> Any:
+def unspool(path: Path) -> Any:
+    """What `Cache.spool` put there. The file is then gone."""
     with path.open("rb") as file:
-        task = pickle.load(file)
+        value = pickle.load(file)
     path.unlink()
-    return task()
+    return value
 
 
 class Cache:
@@ -77,12 +74,12 @@ class Cache:
             with pyarrow.CompressedInputStream(file, "lz4") as stream:
                 return pickle.load(stream)
 
-    def spool(self, task: Callable[[], T]) -> Callable[[], T]:
-        """Put a task on disk, and give a light call that runs it once, on this machine."""
+    def spool(self, value: object) -> Path:
+        """Put a value on disk for another process on this machine."""
         path = self._scratch()
         with path.open("wb") as file:
-            pickle.dump(task, file, protocol=pickle.HIGHEST_PROTOCOL)
-        return partial(_call_spooled, path.resolve())
+            pickle.dump(value, file, protocol=pickle.HIGHEST_PROTOCOL)
+        return path.resolve()
 
     def prune(self, spare_bytes: int, *, shared: bool) -> None:
         """Delete the oldest entries that this run did not use, down to `spare_bytes`.

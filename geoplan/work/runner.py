@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import ExitStack
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Generic, TypeVar, cast
 
 from threadpoolctl import threadpool_limits
 
 from geoplan.core.errors import RunError
-from geoplan.work.cache import Cache, pack
+from geoplan.work.cache import Cache, pack, unspool
 from geoplan.work.executors import Pool, cluster_pool, default_workers, local_pool
 
 T = TypeVar("T")
@@ -48,10 +49,12 @@ class Stored(Generic[T]):
         return (self._cache.get(key) for key in self.keys)
 
 
-def _execute(task: Callable[[], object]) -> bytes:
+def _execute(task: Callable[[], object] | Path) -> bytes:
+    # Loaded first: that imports the task's libraries, and the limit reaches only those it finds.
+    call = unspool(task) if isinstance(task, Path) else task
     # One thread, so that sums round alike whatever the number of cores.
     with threadpool_limits(1):
-        return pack(task())
+        return pack(call())
 
 
 class Runner(ExitStack):
@@ -118,7 +121,7 @@ class Runner(ExitStack):
                 "\nRun again, with fewer --workers if need be: the work done so far is kept."
             ) from None
 
-    def _task(self, job: Job[T]) -> Callable[[], T]:
+    def _task(self, job: Job[T]) -> Callable[[], T] | Path:
         """Local workers get theirs by file: a pipe would keep copies of it on both sides."""
         return job.prepare() if self._on_cluster else self._cache.spool(job.prepare())
 
