@@ -194,21 +194,26 @@ def _typed(name: str, table: pd.DataFrame) -> pd.DataFrame:
     if table.empty:
         # Even a table with no rows can be filtered by its keys.
         table = table.reindex(columns=list(dict.fromkeys([*TABLES[name].keys, *table.columns])))
-    values = pd.DataFrame(
-        {
-            key: _as_declared(table[key], columns[key]) if key in columns else table[key]
-            for key in table.columns.drop("geometry", errors="ignore")
-        },
-        index=table.index,
+    values = pd.DataFrame(table).drop(columns="geometry", errors="ignore")
+    values = values.assign(
+        **{
+            key: _as_declared(values[key], columns[key])
+            for key, dtype in values.dtypes.items()
+            if key in columns and not _is_as_declared(values, key, dtype, columns[key])
+        }
     )
     if "geometry" not in table:
         return values
     return gpd.GeoDataFrame(values, geometry=_of_one_type(table["geometry"]), crs=CRS)
 
 
+def _is_as_declared(table: pd.DataFrame, key: str, dtype: Any, column: Column) -> bool:
+    if column.format == "text":
+        return bool(dtype == "str" and not (table[key].array == "").any())
+    return bool(dtype == {"flag": "bool", "integer": "int64"}.get(column.format, "float64"))
+
+
 def _as_declared(values: pd.Series, column: Column) -> pd.Series:
-    if column.format in ("number", "share") and values.dtype == "float64":
-        return values
     if column.format == "text":
         return values.astype("str").where(values.notna() & (values != ""))
     if column.format == "flag":
@@ -223,7 +228,7 @@ def _of_one_type(geometry: pd.Series) -> gpd.GeoSeries:
     """A layer has one type of geometry: where some shapes have several parts, all are multiple."""
     shapes = gpd.GeoSeries(geometry)
     multiple = {"LineString": shapely.MultiLineString, "Polygon": shapely.MultiPolygon}
-    if shapes.geom_type.nunique() == 1:
+    if len(set(shapely.get_type_id(shapes.to_numpy()).tolist()) - {-1}) == 1:
         return shapes
     return gpd.GeoSeries(
         [

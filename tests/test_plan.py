@@ -14,14 +14,14 @@ import xarray as xr
 
 from geoplan import InputError, open_plan
 from geoplan.plan import LAYERS
-from geoplan.publish import files
+from geoplan.publish import documents, files
 from tests.publish.made_up import made_up_plan
 
 
 @pytest.fixture(scope="module")
 def write():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(files, "write_report", lambda plan, path: None)
+        patch.setattr(documents, "report_page", lambda plan: "")
         yield files.write_plan
 
 

@@ -1,19 +1,21 @@
 """The commands. Each imports what it needs when it is called, so that `--help` is quick."""
 
-import sys
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import geoplan
 from geoplan.cli import display
 from geoplan.core import bundled
-from geoplan.core.errors import InputError, RunError
+from geoplan.core.errors import InputError
 from geoplan.core.notes import Notes
 from geoplan.models import MODELS
-from geoplan.study import Study
-from geoplan.study.load import load_study, parse_override
+from geoplan.work.helper import helper_process
+
+if TYPE_CHECKING:
+    from geoplan.study import Study
 
 app = typer.Typer(
     help="How much PV fits along a railway, what storage it needs, and where to build first.",
@@ -21,6 +23,13 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+)
+
+# From about 20 sections, a second process for the report saves more than it costs.
+_LARGE_PLAN_BYTES = 2 * 10**6
+_FOR_THE_REPORT = (
+    *("geoplan.publish.documents", "matplotlib.backends.backend_svg", "matplotlib.figure"),
+    *("netCDF4", "scipy.interpolate"),
 )
 
 StudyFile = Annotated[Path | None, typer.Argument(metavar="[STUDY.toml]", help="The study file.")]
@@ -163,9 +172,14 @@ def check(
 @app.command()
 def screen(directory: Annotated[Path, typer.Argument(metavar="DIR")], sets: Sets = None) -> None:
     """Rank the corridors of a finished plan again, and refresh its map and report."""
-    from geoplan.pipeline.publishing import screen_again
+    tables = directory / "plan.gpkg"
+    is_large = tables.is_file() and tables.stat().st_size > _LARGE_PLAN_BYTES
+    # Started first, so that the two processes import their libraries side by side.
+    with helper_process(_FOR_THE_REPORT) if is_large else nullcontext() as helper:
+        from geoplan.pipeline.publishing import screen_again
+        from geoplan.study.load import parse_override
 
-    plan = screen_again(directory, dict(map(parse_override, sets or [])))
+        plan = screen_again(directory, dict(map(parse_override, sets or [])), helper)
     display.warnings(plan.summary["provenance"]["screening_warnings"])
     display.corridors(plan)
     display.answer(plan, with_notes=False)
@@ -189,6 +203,8 @@ def serve(
     ] = None,
 ) -> None:
     """Start the web service. Its token, if any, is read from GEOPLAN_TOKEN."""
+    from geoplan.study.load import parse_override
+
     try:
         from geoplan.service import server
     except ModuleNotFoundError as error:
@@ -206,7 +222,9 @@ def _study(
     substations: Path | None = None,
     irradiance: list[str] | None = None,
     models: str | None = None,
-) -> Study:
+) -> "Study":
+    from geoplan.study.load import load_study, parse_override
+
     if path is not None and path.is_dir():
         path = path / "study.toml"
     if path is not None and path.exists() and path.suffix.lower() not in (".toml", ".txt"):
@@ -223,19 +241,9 @@ def _study(
     return load_study(path, given | dict(map(parse_override, sets or [])))
 
 
-def _plan(study: Study, out: Path, workers: int | None, scheduler: str | None) -> None:
+def _plan(study: "Study", out: Path, workers: int | None, scheduler: str | None) -> None:
     with display.progress_bars() as progress:
         plan = geoplan.run(study, out, workers=workers, scheduler=scheduler, progress=progress)
     display.closing_summary(plan)
     display.answer(plan)
     display.what_to_open(out)
-
-
-def main(arguments: list[str] | None = None) -> None:
-    """Exits with 0 when done, 2 for bad input or usage, and 1 for anything else."""
-    display.prepare_streams()
-    try:
-        app(arguments, prog_name="geoplan")
-    except (InputError, RunError) as error:
-        display.error(str(error))
-        sys.exit(2 if isinstance(error, InputError) else 1)

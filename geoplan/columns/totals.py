@@ -69,7 +69,8 @@ def totals_by(
     `groups` has a label for each row. Empty cells are left out of sums and of weighted means.
     Under a budget, only what it builds counts.
     """
-    frame = as_planned(frame)
+    # A GeoDataFrame is slow to give its columns.
+    frame = as_planned(pd.DataFrame(frame))
     codes, labels = pd.factorize(pd.Series(groups))
 
     def numbers(name: str) -> FloatArray:

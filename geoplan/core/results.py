@@ -1,13 +1,15 @@
 """What one piece of work adds to the plan."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-import xarray as xr
 
 from geoplan.core.design import Proposal
 from geoplan.core.notes import Notes
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 @dataclass
@@ -33,8 +35,8 @@ class Results:
     """
 
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    hourly: xr.Dataset | None = None
-    dispatch: xr.Dataset | None = None
+    hourly: "xr.Dataset | None" = None
+    dispatch: "xr.Dataset | None" = None
     flags: dict[str, list[str]] = field(default_factory=dict)
     proposals: list[Proposal] = field(default_factory=list)
     summary: dict[str, Any] = field(default_factory=dict)

@@ -3,7 +3,6 @@
 from functools import cache
 
 import pandas as pd
-from scipy.spatial import KDTree
 
 from geoplan.core.arrays import FloatArray
 from geoplan.core.bundled import LAYERS
@@ -24,6 +23,8 @@ def nearest_towns(points: FloatArray, countries: tuple[str, ...] = ()) -> pd.Dat
 
     With `countries`, only their towns count.
     """
+    from scipy.spatial import KDTree
+
     towns = world_towns()
     if countries:
         towns = towns[towns["country"].isin(countries)]

@@ -1,13 +1,11 @@
 """What designs are worth if sun, traffic, prices or costs turn out otherwise."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import PchipInterpolator
-from scipy.optimize import brentq
-from scipy.special import ndtri
 
 from geoplan.economics import cash_flow
 from geoplan.economics.finance import present_value
@@ -27,6 +25,8 @@ class Spreads(NamedTuple):
 
     def one_in_ten(self, factor: str) -> float:
         """The multiple that is exceeded one time in ten."""
+        from scipy.special import ndtri
+
         return float(np.exp(ndtri(0.9) * getattr(self, factor)))
 
 
@@ -61,26 +61,42 @@ class Portfolio:
         the highest, to rise no further.
         """
         finance, designs = self.finance, self.designs
+        upkeep = self._usual_upkeep if rate is None else self._upkeep(rate)
         rate = finance.discount_rate if rate is None else rate
-        low, high = (designs[name].sum(skipna=False) for name in OTHER_TRAFFIC)
         usual, marginal = (
             designs[f"{name}_saving_per_year"].sum() for name in ("bill", "marginal")
         )
-        curve = PchipInterpolator([0, 0.75, 1, 1.25], np.nan_to_num([0, low, usual, high]))
-        at_traffic = np.nan if np.isnan(low + high) else curve(np.minimum(traffic, 1.25))
+        at_traffic = self._saving_by_traffic(np.minimum(traffic, 1.25))
         share = np.where(np.equal(traffic, 1), 1.0, at_traffic / (usual or 1.0))
         saving = usual + marginal * (sun - 1 - finance.mean_degradation(rate))
-        upkeep = cash_flow.upkeep_per_year(designs, finance, rate).sum()
         saving = prices * share * saving * finance.levelling(rate) - costs * upkeep
         investment = costs * designs["investment"].sum()
         npv = saving * present_value(rate, finance.horizon_years) - investment
         return {"npv": npv, "annual_saving": saving, "investment": investment}
+
+    @cached_property
+    def _saving_by_traffic(self) -> Any:
+        from scipy.interpolate import PchipInterpolator
+
+        low, high = (self.designs[name].sum(skipna=False) for name in OTHER_TRAFFIC)
+        if np.isnan(low + high):
+            return lambda _: np.nan
+        usual = self.designs["bill_saving_per_year"].sum()
+        return PchipInterpolator([0, 0.75, 1, 1.25], np.nan_to_num([0, low, usual, high]))
+
+    @cached_property
+    def _usual_upkeep(self) -> Any:
+        return self._upkeep(self.finance.discount_rate)
+
+    def _upkeep(self, rate: Any) -> Any:
+        return cash_flow.upkeep_per_year(self.designs, self.finance, rate).sum()
 
     def npv(self, **changes: Any) -> float:
         return float(self.case(**changes)["npv"])
 
     def break_even(self, factor: str) -> float:
         """The multiple of one factor at which NPV is zero; NaN if none from 1/20 to 20 is."""
+        from scipy.optimize import brentq
 
         def at(times: float) -> float:
             return self.npv(**{factor: times})

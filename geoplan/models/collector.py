@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from geoplan.core.arrays import FloatArray
 from geoplan.core.design import Proposal
@@ -55,6 +54,8 @@ class Collector:
         }
 
     def results(self) -> Results:
+        import xarray as xr
+
         dims = (*self._coords, "time")
         series = {name: (dims, values) for name, values in self._series.items()}
         return Results(

@@ -4,10 +4,11 @@ import geopandas as gpd
 import numpy as np
 import shapely
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import dijkstra
 
 from geoplan.core.arrays import IntArray
 from geoplan.core.geodesy import WGS84, length_km
+from geoplan.core.graphs import components
 
 _WIDEST_KM = 5.0
 _KM_PER_DEG = 111.0
@@ -17,7 +18,8 @@ _DETOUR_RATIO = 10.0
 
 def network_numbers(edges: gpd.GeoDataFrame) -> IntArray:
     """For each edge, the number of its connected network. The longest is 0."""
-    part = connected_components(_graph(edges), directed=False)[1][edges["from_node"].to_numpy()]
+    ends = edges[["from_node", "to_node"]].to_numpy()
+    part = components(ends.max() + 1, ends)[ends[:, 0]]
     longest_first = np.argsort(-np.bincount(part, edges["length_km"]), kind="stable")
     numbers: IntArray = np.argsort(longest_first)[part]
     return numbers

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import dijkstra
 
 from geoplan.core.arrays import BoolArray, FloatArray, IntArray
+from geoplan.core.graphs import components
 from geoplan.network.paths import Paths, interval_at
 from geoplan.network.segments import vertex_keys
 
@@ -97,7 +98,7 @@ class Graph:
 
     def components(self) -> IntArray:
         """The number of the connected piece that each edge is in."""
-        piece = connected_components(self._matrix(), directed=False)[1][self.ends[:, 0]]
+        piece = components(self.ends.max() + 1, self.ends)[self.ends[:, 0]]
         return np.unique(piece, return_inverse=True)[1]
 
     def longest(self, other: "Graph") -> IntArray:

@@ -1,6 +1,7 @@
 """The last steps of a run, which `geoplan screen` repeats on a finished plan."""
 
 from collections.abc import Mapping
+from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -26,7 +27,9 @@ from geoplan.study.load import make_study
 _SCREENING_TABLES = ("screening", "map")
 
 
-def screen_and_publish(study: Study, draft: Plan, folder: OutputFolder) -> Plan:
+def screen_and_publish(
+    study: Study, draft: Plan, folder: OutputFolder, helper: Executor | None
+) -> Plan:
     """Rank the corridors, write every file, and swap them into the folder."""
     ledger = Ledger(dict(draft.tables), Notes())
     finance = Finance(**draft.summary["finance"]) if "finance" in draft.summary else None
@@ -41,12 +44,14 @@ def screen_and_publish(study: Study, draft: Plan, folder: OutputFolder) -> Plan:
         "screening_warnings": ledger.notes.warnings
     }
     plan = Plan(folder.staging, summary, ledger.tables)
-    write_plan(plan)
+    write_plan(plan, helper)
     folder.swap()
     return replace(plan, directory=folder.directory.resolve())
 
 
-def screen_again(directory: Path, overrides: Mapping[str, object]) -> Plan:
+def screen_again(
+    directory: Path, overrides: Mapping[str, object], helper: Executor | None = None
+) -> Plan:
     """Rank a finished plan under other `screening` keys, and refresh its files."""
     if fixed := [key for key in overrides if key.split(".")[0] not in _SCREENING_TABLES]:
         raise InputError(
@@ -66,7 +71,9 @@ def screen_again(directory: Path, overrides: Mapping[str, object]) -> Plan:
         ]
         folder.carry(TIMESERIES)
         folder.carry(DISPATCH)
-        return screen_and_publish(study, replace(plan, tables=_unscreened(plan.tables)), folder)
+        return screen_and_publish(
+            study, replace(plan, tables=_unscreened(plan.tables)), folder, helper
+        )
 
 
 def _screening_study(

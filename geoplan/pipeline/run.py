@@ -6,7 +6,7 @@ from os import PathLike
 from typing import Any
 
 from geoplan.core.errors import InputError
-from geoplan.core.folder import OWN, as_folder, open_output
+from geoplan.core.folder import OWN, OutputFolder, as_folder, open_output
 from geoplan.core.hashes import code_version
 from geoplan.core.notes import Notes
 from geoplan.models.adapter import Context
@@ -27,6 +27,8 @@ from geoplan.work.runner import Progress, Runner
 # How much work that the latest run did not use is kept for later ones.
 _SPARE_BYTES = 200 * 10**6
 _SHARED_SPARE_BYTES = 5 * 10**9
+# To publish more rows than this takes much memory, so the workers first give theirs back.
+_MOST_ROWS_WITH_WORKERS = 1000
 
 
 def run(
@@ -59,18 +61,9 @@ def run(
         files = SeriesFiles(folder, store, shared=bool(cache))
         with Runner(store, workers, scheduler, progress) as runner:
             draft = _compute(provenance, files, runner)
-        # Imported late, so that the drawing libraries do not add to the peak of memory.
-        from geoplan.pipeline.publishing import screen_and_publish
-        from geoplan.publish.backdrop import backdrop
-
-        if len(pictures := backdrop(provenance.study.solar, draft.tables["segments"])):
-            draft.tables["backdrop"] = pictures
-        record = draft.summary["provenance"]
-        record["timings_s"] = runner.timings_s | {"All": round(time.perf_counter() - started, 2)}
-        record["reused"] = runner.reused
-        plan = runner.here(
-            "Map and report", lambda: screen_and_publish(provenance.study, draft, folder)
-        )
+            if len(draft.sections) > _MOST_ROWS_WITH_WORKERS:
+                runner.release_workers()
+            plan = _publish(provenance.study, draft, folder, runner, started)
         store.prune(_SHARED_SPARE_BYTES if cache else _SPARE_BYTES, shared=bool(cache))
     return plan
 
@@ -97,6 +90,23 @@ def _compute(provenance: Provenance, files: SeriesFiles, runner: Runner) -> Plan
     runner.here("Time series", lambda: files.write(inputs.year, labels))
     summary = _summary(study, inputs, ledger) | {"provenance": provenance.record()}
     return Plan(files.folder.staging, summary, ledger.tables)
+
+
+def _publish(
+    study: Study, draft: Plan, folder: OutputFolder, runner: Runner, started: float
+) -> Plan:
+    # Imported late, so that the drawing libraries do not add to the peak of memory.
+    from geoplan.pipeline.publishing import screen_and_publish
+    from geoplan.publish.backdrop import backdrop
+
+    if len(pictures := backdrop(study.solar, draft.tables["segments"])):
+        draft.tables["backdrop"] = pictures
+    record = draft.summary["provenance"]
+    record["timings_s"] = runner.timings_s | {"All": round(time.perf_counter() - started, 2)}
+    record["reused"] = runner.reused
+    return runner.here(
+        "Map and report", lambda: screen_and_publish(study, draft, folder, runner.helper)
+    )
 
 
 def _summary(study: Study, inputs: Inputs, ledger: Ledger) -> dict[str, Any]:

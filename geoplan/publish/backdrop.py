@@ -20,9 +20,7 @@ from geoplan.core.errors import InputError
 from geoplan.core.notes import Notes
 from geoplan.core.text import first_few
 from geoplan.publish.longitudes import Bounds, central_longitude, surroundings, unwrapped
-from geoplan.readers.elevation import open_elevation
 from geoplan.readers.grids import Grid, cell_km, rows_and_columns, without_zeros
-from geoplan.readers.sun_files import open_sun_files
 from geoplan.solar.settings import SolarSettings
 
 SUN, RELIEF = "irradiation", "relief"
@@ -68,6 +66,8 @@ def _row(name: str, source: str, bounds: Bounds, values: Any, form: str) -> dict
 
 def _sunshine(solar: SolarSettings, lines: Any, ghi_kwh_m2: pd.Series) -> Iterator[dict[str, Any]]:
     """Each grid is put in kWh/m² a year by the factor that the plan took along the lines."""
+    from geoplan.readers.sun_files import open_sun_files
+
     bounds = surroundings(lines)
     longitude, latitude = cell_centres(bounds)
     pixel_km = (bounds[3] - bounds[1]) * _KM_PER_DEGREE / _SUN_PIXELS
@@ -108,6 +108,8 @@ def _interpolated(grid: Grid, points: FloatArray, pixel_km: float) -> FloatArray
 
 def _relief(solar: SolarSettings, lines: Any) -> Iterator[dict[str, Any]]:
     """In Web Mercator, which is the map's own projection."""
+    from geoplan.readers.elevation import open_elevation
+
     if not solar.terrain:
         return
     west, south, east, north = shapely.total_bounds(lines)

@@ -9,15 +9,17 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import h5py
 import numpy as np
-import xarray as xr
 from isal import isal_zlib
 
 from geoplan.columns import declared
 from geoplan.core.clock import utc_hours
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 Labels = Mapping[str, Sequence[str] | Sequence[float]]
 _Places = dict[str, dict[object, int]]
@@ -43,7 +45,7 @@ class Part(NamedTuple):
         return self._replace(variables={name: (d, []) for name, (d, _) in self.variables.items()})
 
 
-def compressed(series: xr.Dataset) -> Part:
+def compressed(series: "xr.Dataset") -> Part:
     coordinates = {
         str(dim): (series[dim].values.tolist(), series[dim].attrs)
         for dim, size in series.sizes.items()

@@ -14,9 +14,13 @@ def towns_near(shapes: Shapes, reach_deg: float) -> pd.DataFrame:
 
     Longitudes may run past ±180°, and those of the towns then do too.
     """
-    west, _, east, _ = shapely.total_bounds(shapes)
+    west, south, east, north = shapely.total_bounds(shapes)
     towns = world_towns().copy()
     towns["longitude"] -= 360 * ((towns["longitude"] - (west + east) / 2) / 360).round()
+    towns = towns[
+        towns["longitude"].between(west - reach_deg, east + reach_deg)
+        & towns["latitude"].between(south - reach_deg, north + reach_deg)
+    ]
     points = shapely.points(towns[["longitude", "latitude"]])
     near, nearest = shapely.STRtree(shapes).query_nearest(points, reach_deg, all_matches=False)
     return towns.iloc[near].assign(nearest=nearest)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import pandas as pd
@@ -38,7 +38,7 @@ _LEFT = {"align": "left", "indent": 1}
 _WRAPPED = {"text_wrap": True, "valign": "top"}
 
 
-def write_workbook(plan: Plan, path: Path) -> None:
+def write_workbook(plan: Plan, file: Path | BinaryIO) -> None:
     """The totals, a sheet for each table, the notes, and what each column means."""
     names = [
         name for name in dict.fromkeys([*_MAIN_TABLES, "options", *TABLES]) if _has_rows(plan, name)
@@ -46,7 +46,7 @@ def write_workbook(plan: Plan, path: Path) -> None:
     # These mean nothing but on a map.
     names = [name for name in names if name not in ("plots", "backdrop")]
     written = [name for name in names if _fits(plan, name)]
-    with xlsxwriter.Workbook(path, {"in_memory": True}) as workbook:
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as workbook:
         workbook.set_properties({"title": plan.summary["name"]})
         writer = _Writer(workbook, plan)
         writer.totals()

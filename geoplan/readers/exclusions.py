@@ -9,8 +9,6 @@ import numpy as np
 import shapely
 from affine import Affine
 from pyproj import Transformer
-from rasterio import features
-from scipy.ndimage import maximum_filter
 
 from geoplan.core.areas import buffered, pairs_within
 from geoplan.core.arrays import BoolArray
@@ -92,6 +90,8 @@ def _excluded_cells(
     values: set[float],
 ) -> Any:
     """Also marks the vertices that the grid has `covered`, and adds the `values` that it met."""
+    from rasterio import features
+
     points, owner = shapely.get_coordinates(shapes, return_index=True)
     place = rows_and_columns(grid, *points.T)
     covered |= ((place >= 0) & (place <= grid.shape[1:])).all(axis=1)
@@ -115,6 +115,9 @@ def _excluded_cells(
 
 def _tiles_near(grid: Grid, drawn: Any, margin: int) -> Iterator[tuple[slice, slice, BoolArray]]:
     """The windows near shapes that are drawn in columns and rows, and which of their cells are."""
+    from rasterio import features
+    from scipy.ndimage import maximum_filter
+
     _, height, width = grid.shape
     top, left = np.mgrid[:height:_TILE, :width:_TILE].reshape(2, -1)
     bounds = np.column_stack([left, top, left, top]) + np.repeat([-margin, _TILE + margin], 2)

@@ -7,7 +7,6 @@ from functools import lru_cache
 import numpy as np
 from affine import Affine
 from pyproj import CRS, Transformer
-from scipy.spatial import KDTree
 
 from geoplan.core.arrays import FloatArray, IntArray
 from geoplan.core.errors import InputError
@@ -55,6 +54,8 @@ class Sampled:
 
 def sample(grid: Grid, points: Samples) -> Sampled:
     """The value of the cell that each point is in, or else of the nearest across a short gap."""
+    from scipy.spatial import KDTree
+
     bands, height, width = grid.shape
     place = rows_and_columns(grid, points.longitude, points.latitude)
     side_km = cell_km(grid)

@@ -5,11 +5,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import h5py
 import numpy as np
 import pandas as pd
-import xarray as xr
 from pyproj import CRS
 
 from geoplan.core.arrays import FloatArray
@@ -19,6 +18,9 @@ from geoplan.core.netcdf import open_dataset, open_xarray
 from geoplan.core.text import first_few
 from geoplan.readers.damage import reading
 from geoplan.readers.grids import Grid, from_centres
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 # Each quantity's names, in lower case. "beam" is the direct irradiance on level ground.
 _NAMES = {
@@ -48,10 +50,10 @@ class Cube:
     name: str
     longitude: FloatArray
     latitude: FloatArray
-    pieces: dict[str, list[xr.DataArray]]
+    pieces: "dict[str, list[xr.DataArray]]"
 
     @property
-    def light(self) -> list[xr.DataArray]:
+    def light(self) -> "list[xr.DataArray]":
         """The global irradiance, or else a part of it."""
         if "ghi" in self.pieces:
             return self.pieces["ghi"]
@@ -62,7 +64,7 @@ class Cube:
             "(ERA5), `SIS` (SARAH) or `influx` (atlite)."
         )
 
-    def grid(self, pieces: Sequence[xr.DataArray]) -> Grid:
+    def grid(self, pieces: "Sequence[xr.DataArray]") -> Grid:
         """The mean of each month; or the one field of a file that has no time."""
         unit, labels = (str(pieces[0].attrs.get(key, "")) for key in ("units", "long_name"))
         bands = 12 if "time" in pieces[0].dims else 1
@@ -114,7 +116,7 @@ def joined(cubes: Sequence[Cube]) -> list[Cube]:
     return whole
 
 
-def times_of(pieces: Sequence[xr.DataArray]) -> pd.DatetimeIndex:
+def times_of(pieces: "Sequence[xr.DataArray]") -> pd.DatetimeIndex:
     """The distinct stamps, in order and in UTC; none where the pieces have no dates."""
     stamps = [each["time"].values for each in pieces if _is_dated(each)]
     return pd.DatetimeIndex(np.unique(np.concatenate(stamps)) if stamps else [], tz="UTC")
@@ -124,7 +126,7 @@ def step_of(times: pd.DatetimeIndex) -> pd.Timedelta:
     return (times[1:] - times[:-1]).median() if len(times) > 1 else pd.Timedelta.max
 
 
-def blocks(piece: xr.DataArray, rows: slice, columns: slice) -> Iterator[xr.DataArray]:
+def blocks(piece: "xr.DataArray", rows: slice, columns: slice) -> "Iterator[xr.DataArray]":
     """A window, shaped (time, y, x), in stretches of time that fit in memory."""
     window = piece.isel(y=rows, x=columns)
     steps = max(1, _BLOCK_VALUES * window.sizes["time"] // max(window.size, 1))
@@ -137,6 +139,8 @@ def blocks(piece: xr.DataArray, rows: slice, columns: slice) -> Iterator[xr.Data
 
 def _refuse_links(path: Path) -> None:
     """NetCDF-4 is HDF5, in which a variable can stand for the content of any other file."""
+    import h5py
+
     if not h5py.is_hdf5(path):
         return
     with h5py.File(path, locking=False) as file:
@@ -167,11 +171,13 @@ def _check_sizes(path: Path) -> None:
                 raise InputError(f"{path.name} is cut short.\nDownload it again.")
 
 
-def _by_bounds(file: xr.Dataset) -> xr.Dataset:
+def _by_bounds(file: "xr.Dataset") -> "xr.Dataset":
     """CF's time bounds say which period a value is for, wherever in it the stamp lies.
 
     Days and months get a stamp inside them. Hours keep theirs, and the way to their middle.
     """
+    import xarray as xr
+
     for key, time in file.variables.items():
         bounds = file.get(time.attrs.get("bounds") or time.attrs.get("climatology") or "")
         if time.dtype.kind != "M" or bounds is None or bounds.shape != (time.size, 2):
@@ -195,7 +201,7 @@ def _by_bounds(file: xr.Dataset) -> xr.Dataset:
     return file
 
 
-def _cube(name: str, file: xr.Dataset) -> Cube:
+def _cube(name: str, file: "xr.Dataset") -> Cube:
     file = _by_bounds(file)
     for axis, spellings in _AXES.items():
         present = {str(key).lower(): key for key in file.variables}
@@ -229,7 +235,7 @@ def _cube(name: str, file: xr.Dataset) -> Cube:
     return Cube(name, np.unwrap(longitude, period=360), latitude, pieces)
 
 
-def _checked(name: str, variable: xr.DataArray) -> xr.DataArray:
+def _checked(name: str, variable: "xr.DataArray") -> "xr.DataArray":
     others = [axis for axis in variable.dims if axis not in {*_AXES, *_AVERAGED}]
     for axis in others:
         if variable.sizes[axis] > 1:
@@ -240,12 +246,12 @@ def _checked(name: str, variable: xr.DataArray) -> xr.DataArray:
     return variable.isel(dict.fromkeys(others, 0), drop=True)
 
 
-def _is_dated(piece: xr.DataArray) -> bool:
+def _is_dated(piece: "xr.DataArray") -> bool:
     return "time" in piece.dims and piece["time"].dtype.kind == "M"
 
 
 def _means(
-    name: str, pieces: Sequence[xr.DataArray], bands: int, rows: slice, columns: slice
+    name: str, pieces: "Sequence[xr.DataArray]", bands: int, rows: slice, columns: slice
 ) -> FloatArray:
     sums = np.zeros((2, bands, rows.stop - rows.start, columns.stop - columns.start))
     with reading(name):

@@ -1,11 +1,10 @@
 """The hourly weather in NetCDF: for each section, the mean of the cells that it runs through."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 from scipy import sparse
 
 from geoplan.core.arrays import FloatArray, IntArray
@@ -18,6 +17,9 @@ from geoplan.readers.damage import reading
 from geoplan.readers.grids import require_cover, sample
 from geoplan.readers.netcdf import TO_MIDDLE, Cube, blocks, step_of, times_of
 from geoplan.readers.years import onto_year
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _HOUR = pd.Timedelta(hours=1)
 _LEAST_SPAN = pd.Timedelta(days=328)
@@ -108,7 +110,7 @@ def _stamps_of_year(cube: Cube, year: int, notes: Notes) -> pd.DatetimeIndex:
 
 
 def _means_of_places(
-    pieces: list[xr.DataArray],
+    pieces: "list[xr.DataArray]",
     stamps: pd.DatetimeIndex,
     rows: IntArray,
     columns: IntArray,
@@ -157,7 +159,7 @@ def _in_w_m2(values: pd.DataFrame, unit: Unit, name: str, notes: Notes) -> pd.Da
     return values * (unit.kwh_m2(365) * 1000 * (_HOUR / step))
 
 
-def _to_instant(light: xr.DataArray) -> pd.Timedelta:
+def _to_instant(light: "xr.DataArray") -> pd.Timedelta:
     if TO_MIDDLE in light.attrs:
         return pd.Timedelta(minutes=light.attrs[TO_MIDDLE])
     if light.attrs.get("module") == "sarah":

@@ -12,11 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-import rasterio
 from pyproj import CRS
-from rasterio.enums import MaskFlags
-from rasterio.errors import RasterioError
-from rasterio.windows import Window
 
 from geoplan.core.archives import members, open_zip
 from geoplan.core.arrays import FloatArray
@@ -95,6 +91,9 @@ def open_raster(
 
     Slices with a step read a thinned window.
     """
+    import rasterio
+    from rasterio.errors import RasterioError
+
     driver = "GTiff" if _head(path).startswith(_TIFF_MARKS) else "AAIGrid"
     if path.suffix.lower() == ".hgt":
         driver = "SRTMHGT"
@@ -134,6 +133,9 @@ def open_raster(
 
 
 def _read(raster: Any, path: Path, masked: bool, rows: slice, columns: slice) -> FloatArray:
+    from rasterio.errors import RasterioError
+    from rasterio.windows import Window
+
     window = Window.from_slices((rows.start, rows.stop), (columns.start, columns.stop))
     sizes = (len(range(each.start, each.stop, each.step or 1)) for each in (rows, columns))
     shape = (raster.count, *sizes)
@@ -154,6 +156,8 @@ def _read(raster: Any, path: Path, masked: bool, rows: slice, columns: slice) ->
 
 
 def _has_own_mask(raster: Any, path: Path) -> bool:
+    from rasterio.enums import MaskFlags
+
     # GDAL would open a mask in a file of its own with any driver, even one that follows links.
     if f"{path.name}.msk".lower() in (other.name.lower() for other in path.parent.iterdir()):
         return False

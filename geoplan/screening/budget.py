@@ -5,12 +5,14 @@ part in one chosen item at most. At some price on money, each section's best ite
 budget (Lagrangian relaxation). The items that come nearest to those are then chosen exactly.
 """
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import pulp
 
 from geoplan.core.arrays import BoolArray, FloatArray, IntArray
+
+if TYPE_CHECKING:
+    pass
 
 _CORE_ITEMS = 400
 # Sections are often much alike, which makes the last digits of a large optimum slow to prove.
@@ -72,6 +74,8 @@ def _at_price(items: Items, net_gain: FloatArray) -> tuple[BoolArray, FloatArray
 
 
 def _exactly(items: Items, among: IntArray, budget: float) -> tuple[BoolArray, float]:
+    import pulp
+
     problem = pulp.LpProblem("budget", pulp.LpMaximize)
     built = {item: problem.add_variable(f"built_{item}", 0, 1, pulp.LpInteger) for item in among}
     gains = items.gain[among] / items.gain[among].max() * _UNITS

@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from geoplan.core.arrays import BoolArray, FloatArray
 from geoplan.core.bundled import LAYERS
 from geoplan.core.geodesy import geocentric_m
 from geoplan.solar.sun import extraterrestrial_kwh_m2
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
 
 CREDIT = (
     "Built-in climate: NASA GLDAS through pvcz (Karin et al. 2019), and NASA MERRA-2 (Gelaro et "
@@ -109,8 +111,10 @@ def _layer() -> dict[str, NDArray[Any]]:
 
 
 @cache
-def _shores() -> tuple[KDTree, NDArray[Any]]:
+def _shores() -> "tuple[KDTree, NDArray[Any]]":
     """The cells of land that border on the sea."""
+    from scipy.spatial import KDTree
+
     land = _layer()["ghi_kwh_m2"] > 0
     inland = np.all([np.roll(land, by, axis) for by in (1, -1) for axis in (0, 1)], axis=0)
     cells = np.argwhere(land & ~inland)

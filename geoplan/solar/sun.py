@@ -8,7 +8,6 @@ from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
-from pvlib import irradiance, spa
 
 from geoplan.core.arrays import BoolArray, FloatArray, IntArray
 from geoplan.core.clock import utc_hours
@@ -35,6 +34,8 @@ class Sun:
 
     def angles_deg(self, hours: BoolArray) -> tuple[FloatArray, FloatArray]:
         """The apparent zenith angle, and the azimuth east of north, in some hours."""
+        from pvlib import spa
+
         height_deg = np.degrees(np.arcsin(np.clip(self.up[hours], -1, 1)))
         height_deg += spa.atmospheric_refraction_correction(
             _PRESSURE_HPA, _AIR_C, height_deg, _SUNSET_REFRACTION_DEG
@@ -58,6 +59,8 @@ def sun_at(longitude: float, latitude: float, year: int, minute: int = 30) -> Su
 @lru_cache(maxsize=32)
 def _from_earths_centre(year: int, minute: int) -> tuple[FloatArray, ...]:
     """x points to 0° E on the equator, y to 90° E, z to the North Pole."""
+    from pvlib import irradiance, spa
+
     times = utc_hours(year) + pd.Timedelta(minutes=minute)
     unix_s = times.as_unit("s").asi8.astype(np.float64)
     sidereal, ascension, declination = np.radians(

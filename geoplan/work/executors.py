@@ -1,13 +1,15 @@
 """Worker processes on this machine, or a Dask cluster, behind one interface."""
 
+import gc
 import os
 import signal
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Executor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from contextlib import contextmanager
+from importlib import import_module
 from typing import NamedTuple
 
 from geoplan.core.errors import InputError, RunError
@@ -34,6 +36,11 @@ def default_workers() -> int:
     return int(loky.cpu_count())
 
 
+def collect_less_often() -> None:
+    """By default, a quarter of the time that imports take goes into searching for cycles."""
+    gc.set_threshold(20_000)
+
+
 @contextmanager
 def local_pool(workers: int) -> Iterator[Pool]:
     # loky, unlike multiprocessing, needs no `if __name__ == "__main__"` in the user's script.
@@ -52,9 +59,26 @@ def local_pool(workers: int) -> Iterator[Pool]:
         executor.shutdown(kill_workers=True)
 
 
+@contextmanager
+def reporting_kills() -> Iterator[None]:
+    try:
+        yield
+    except BrokenExecutor:
+        raise RunError(
+            "A worker process was killed, perhaps for lack of memory."
+            "\nRun again, with fewer --workers if need be: the work done so far is kept."
+        ) from None
+
+
+def import_modules(modules: Sequence[str]) -> None:
+    for name in modules:
+        import_module(name)
+
+
 def _follow(parent_pid: int) -> None:
     """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_less_often()
 
     def watch() -> None:
         while os.getppid() == parent_pid:

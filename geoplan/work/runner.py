@@ -2,17 +2,22 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import ExitStack
-from importlib import import_module
 from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
 from threadpoolctl import threadpool_limits
 
-from geoplan.core.errors import RunError
 from geoplan.work.cache import Cache, pack, unspool
-from geoplan.work.executors import Pool, cluster_pool, default_workers, local_pool
+from geoplan.work.executors import (
+    Pool,
+    cluster_pool,
+    default_workers,
+    import_modules,
+    local_pool,
+    reporting_kills,
+)
 from geoplan.work.jobs import Job, Ref
 
 T = TypeVar("T")
@@ -47,14 +52,11 @@ class Stored(Generic[T]):
 def _execute(task: Callable[[], object] | Path) -> bytes:
     # Loaded first: that imports the task's libraries, and the limit reaches only those it finds.
     call = unspool(task) if isinstance(task, Path) else task
+    import scipy.linalg  # noqa: F401  It has a BLAS of its own, and a task may import it late.
+
     # One thread, so that sums round alike whatever the number of cores.
     with threadpool_limits(1):
         return pack(call())
-
-
-def _import(modules: Sequence[str]) -> None:
-    for name in modules:
-        import_module(name)
 
 
 class Runner(ExitStack):
@@ -114,7 +116,16 @@ class Runner(ExitStack):
         if rehearsal:
             executor.submit(_execute, self._task(rehearsal))
         for _ in range(self._workers - bool(rehearsal)):
-            executor.submit(_import, modules)
+            executor.submit(import_modules, modules)
+
+    @property
+    def helper(self) -> Executor | None:
+        """The local workers, if they are running."""
+        return None if self._on_cluster or self._pool is None else self._pool.executor
+
+    def release_workers(self) -> None:
+        self.close()
+        self._pool = None
 
     def _started(self) -> Pool:
         if self._pool is None:
@@ -125,7 +136,7 @@ class Runner(ExitStack):
         pool = self._started()
         running: dict[Future[bytes], str] = {}
         waiting = jobs[::-1]
-        try:
+        with reporting_kills():
             while waiting or running:
                 while waiting and len(running) <= pool.size * 1.5:
                     job = waiting.pop()
@@ -134,11 +145,6 @@ class Runner(ExitStack):
                     pool.check()
                 for future in done:
                     yield running.pop(future), future.result()
-        except BrokenExecutor:
-            raise RunError(
-                "A worker process was killed, perhaps for lack of memory."
-                "\nRun again, with fewer --workers if need be: the work done so far is kept."
-            ) from None
 
     def _task(self, job: Job[T]) -> Callable[[], T] | Path:
         """Local workers get theirs by file: a pipe would keep copies of it on both sides."""

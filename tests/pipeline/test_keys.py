@@ -77,7 +77,7 @@ def test_every_key_counts_in_the_hash_of_its_table(tmp_path):
 def unpublished(monkeypatch):
     """The ranking, the map and the report are never cached, and would take most of the time."""
 
-    def swap_only(study, draft, folder):
+    def swap_only(study, draft, folder, helper):
         folder.swap()
         return SimpleNamespace(
             summary=draft.summary,

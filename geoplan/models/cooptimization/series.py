@@ -2,20 +2,25 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-import xarray as xr
 
 from geoplan.core.arrays import FloatArray
 from geoplan.models.cooptimization.accounts import Accounts
 from geoplan.models.cooptimization.problem import Design, Problem
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 # Power is rounded to this many binary digits of the highest load, which halves the file.
 _BITS = 17
 
 
-def typical_dispatch(problem: Problem, designs: Sequence[Design]) -> xr.Dataset:
+def typical_dispatch(problem: Problem, designs: Sequence[Design]) -> "xr.Dataset":
     """One section's series, with a design for each intensity. Both axes are left unlabelled."""
+    import xarray as xr
+
     days, day = problem.days, ("scenario", "step")
     grain_kw = 2.0 ** (math.floor(math.log2(problem.typical_kw)) - _BITS)
 

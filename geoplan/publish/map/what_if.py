@@ -74,9 +74,8 @@ def fixed_merit(plan: Plan, sections: pd.DataFrame, corridors: list[list[int]]) 
     return np.asarray(marks @ np.array([weights[name] for name in criteria.weights], float))
 
 
-def _repriced(designs: pd.DataFrame, costs: dict[str, float], at: dict[str, float]) -> Any:
+def _repriced(own: dict[str, Any], costs: dict[str, float], at: dict[str, float]) -> Any:
     """The designs' figures at these factors on the prices of import, PV and batteries."""
-    own = {name: designs[name].to_numpy(np.float64) for name in _FIGURES}
     pv, battery = (own[f"{part}_investment"] * (at[part] - 1) for part in ("pv", "battery"))
     bill, more = own["bill_saving_per_year"], own["energy_saving_per_year"] * (at["price"] - 1)
     added = {
@@ -107,7 +106,8 @@ def _ladders(
     designs = designs[planned.to_numpy(bool)[section]]
     designs = designs[designs["keeps_limits"] | designs["advised"]]
     designs = designs.sort_values(["section", "design"], ignore_index=True)
-    priced = [_repriced(designs, costs, at) for at in corners]
+    figures = {name: designs[name].to_numpy(np.float64) for name in _FIGURES}
+    priced = [_repriced(figures, costs, at) for at in corners]
     worth = np.array(
         [npv(own, finance, at["rate"]) for own, at in zip(priced, corners, strict=True)]
     )

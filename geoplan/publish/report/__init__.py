@@ -1,5 +1,5 @@
 """The report: one offline page that prints to A4."""
 
-from geoplan.publish.report.page import write_report
+from geoplan.publish.report.page import report_page
 
-__all__ = ["write_report"]
+__all__ = ["report_page"]

@@ -7,10 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import matplotlib as mpl
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
-
 from geoplan.columns import declared
 from geoplan.core.formatting import number, scaled_unit
 from geoplan.publish.report.blocks import Key, Picture
@@ -53,6 +49,9 @@ class Chart:
     """One pair of axes, and the legend of what is drawn on them."""
 
     def __init__(self, tall: bool = False) -> None:
+        from matplotlib.figure import Figure
+        from matplotlib.ticker import FuncFormatter, MaxNLocator
+
         self._figure = Figure(figsize=_TALL_IN if tall else _SIZE_IN)
         self.axes = self._figure.add_axes((0.105, 0.12, 0.845, 0.845))
         self.keys: list[Key] = []
@@ -99,6 +98,8 @@ class Chart:
 
     def picture(self, title: str, above: str, below: str = "", note: str = "") -> Picture:
         """`above` and `below` name the vertical and the horizontal axis."""
+        import matplotlib as mpl
+
         file = io.StringIO()
         # The ids of clip paths must differ between the charts of a page, but not between runs.
         with mpl.rc_context({"svg.hashsalt": title}):
@@ -117,6 +118,8 @@ class Chart:
 @contextmanager
 def house_style() -> Iterator[None]:
     """Charts are drawn within this, whatever style the caller has given matplotlib."""
+    import matplotlib as mpl
+
     defaults = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
     with mpl.rc_context(defaults | _STYLE):
         yield

@@ -1,6 +1,4 @@
-"""The chapters in their order, written as one page."""
-
-from pathlib import Path
+"""The chapters in their order, as one page."""
 
 from geoplan.core.text import counted
 from geoplan.plan import Plan
@@ -24,12 +22,12 @@ from geoplan.publish.report.templates import render
 from geoplan.publish.report.view import View, kilometres
 
 
-def write_report(plan: Plan, path: Path) -> None:
-    """Write the plan's report. A chapter whose model did not run is left out."""
+def report_page(plan: Plan) -> str:
+    """The plan's report. A chapter whose model did not run is left out."""
     view, summary = View(plan), plan.summary
     with house_style():
         chapters = list(filter(None, _chapters(view)))
-    page = render(
+    return render(
         "report.html",
         name=summary["name"],
         extent=f"{kilometres(summary['route_km'])} of route · "
@@ -38,7 +36,6 @@ def write_report(plan: Plan, path: Path) -> None:
         answer=answer(view),
         chapters=chapters,
     )
-    path.write_text(page, encoding="utf-8")
 
 
 def _chapters(view: View) -> list[Chapter | None]:

@@ -6,7 +6,7 @@ from shutil import which
 import pandas as pd
 import pytest
 
-from geoplan.publish.report import write_report
+from geoplan.publish.report import report_page
 from tests.conftest import require
 from tests.helpers import line_file
 from tests.publish.report.pages import Report, amount, assert_sound
@@ -105,11 +105,8 @@ def test_notes_come_in_two_kinds(whole_plan):
     assert "built-in climate" in assumed
 
 
-def test_the_same_plan_gives_the_same_bytes(whole_plan, tmp_path):
-    write_report(whole_plan, tmp_path / "again.html")
-    assert (tmp_path / "again.html").read_text(encoding="utf-8") == Report(
-        whole_plan.directory
-    ).source
+def test_the_same_plan_gives_the_same_bytes(whole_plan):
+    assert report_page(whole_plan) == Report(whole_plan.directory).source
 
 
 def test_in_a_browser_names_show_as_typed_and_nothing_is_fetched(whole_plan, odd_names, browser):
@@ -232,7 +229,8 @@ def test_odd_studies_give_a_sound_report(planned, keys):
 
 
 def test_without_the_series_files_only_the_day_is_left_out(whole_plan, tmp_path):
-    write_report(replace(whole_plan, directory=tmp_path), tmp_path / "report.html")
+    page = report_page(replace(whole_plan, directory=tmp_path))
+    (tmp_path / "report.html").write_text(page, encoding="utf-8")
     report = Report(tmp_path)
     assert "Through a day" not in report.text
     assert "Through the year" in report.text
