@@ -21,6 +21,13 @@ RAMP = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#4401
 SUN_RAMP = ("#fff5c2", "#fdd368", "#f8a633", "#e5781a", "#c4510a", "#8f3204", "#521a04")
 ZERO_COLOUR = "#ffffff"
 EMPTY_COLOUR = "#c3c8cd"
+# By kind of site. None is a colour of the sunshine, which lies under the sites in a GIS.
+SITE_COLOURS = {
+    "tunnel": "#1f4fd8",
+    "trackside": "#00a6a6",
+    "station_roof": "#7a3fd1",
+    "land": "#2e9e4f",
+}
 
 _DUST = 1e-6
 

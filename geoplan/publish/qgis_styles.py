@@ -12,7 +12,7 @@ import pandas as pd
 from geoplan.columns import declared
 from geoplan.core.formatting import heading, percent
 from geoplan.plan import Plan
-from geoplan.publish.classes import EMPTY_COLOUR
+from geoplan.publish.classes import EMPTY_COLOUR, SITE_COLOURS
 from geoplan.publish.groups import standing_alone
 from geoplan.publish.indicators import (
     LEADERS,
@@ -35,13 +35,7 @@ _SEGMENT_COLOURS = {
     "ghi_kwh_m2": _SUN,
     "horizon_loss": ("#f2f0f7", "#cbc9e2", "#9e9ac8", "#756bb1", "#54278f"),
 }
-# A colour, and for a stretch its width in mm.
-_SITE_LOOKS = {
-    "tunnel": ("#1f4fd8", "1.6"),
-    "trackside": ("#00a6a6", "3"),
-    "station_roof": ("#7a3fd1", ""),
-    "land": ("#2e9e4f", ""),
-}
+_STRETCH_WIDTHS_MM = {"tunnel": "1.6", "trackside": "3"}
 _SYMBOL_LAYERS = {"line": "SimpleLine", "marker": "SimpleMarker", "fill": "SimpleFill"}
 
 
@@ -152,13 +146,14 @@ def _site_rules() -> list[_Rule]:
     """QGIS opens a layer of lines, areas and points as three, each with these rules."""
     point = "geometry_type($geometry) = 'Point'"
     rules = []
-    for kind, (colour, width_mm) in _SITE_LOOKS.items():
+    for kind, colour in SITE_COLOURS.items():
+        width_mm = _STRETCH_WIDTHS_MM.get(kind, "")
         where = f"\"kind\" = '{kind}' AND NOT {point}"
         line = {"line_color": _rgba(colour), "line_width": width_mm, "capstyle": "flat"}
         fill = {"color": _rgba(colour), "outline_color": _rgba(colour), "outline_width": "0.6"}
         shape, stroke = ("line", line) if width_mm else ("fill", fill)
         rules.append(_Rule(SITED_KINDS[kind], where, shape, [stroke]))
-    square = _marker("square", _SITE_LOOKS["land"][0], "#ffffff", 3.5)
+    square = _marker("square", SITE_COLOURS["land"], "#ffffff", 3.5)
     return [*rules, _Rule("PV at the substation", point, "marker", [square])]
 
 

@@ -9,20 +9,19 @@ import pandas as pd
 import shapely
 
 from geoplan.publish import coastline, towns
-from geoplan.publish.classes import EMPTY_COLOUR
+from geoplan.publish.classes import EMPTY_COLOUR, SITE_COLOURS
 from geoplan.publish.indicators import indicators, opening_indicator
 from geoplan.publish.longitudes import Shapes
 from geoplan.publish.names import section_names
 from geoplan.publish.report.blocks import Key, Picture
 from geoplan.publish.report.building import KINDS
-from geoplan.publish.report.charts import INK, PV, RED, STORE
+from geoplan.publish.report.charts import INK, PV
 from geoplan.publish.report.templates import render
 from geoplan.publish.report.view import View
 from geoplan.publish.report.viewport import HALF, SMALL, WIDE, Label, Labeller, Viewport
 
 STORE_COLOUR = "#c0267a"
 
-_SITE_COLOURS = {"tunnel": RED, "land": STORE, "station_roof": STORE_COLOUR}
 _MOST_NAMED = 30
 _WIDTH_PER_TOWN = 55
 _TOWN_REACH_DEG = 0.2
@@ -46,7 +45,7 @@ def site_map(view: View, sections: pd.DataFrame, sites: pd.DataFrame) -> Picture
     drawn: dict[str, str] = {}
     keys = [Key("The corridor", INK, "line"), Key("Substation", "#ffffff", "dot")]
     for kind, rows in sites.groupby("kind") if len(sites) else ():
-        shapes, colour = viewport.placed(rows.geometry), _SITE_COLOURS.get(kind, PV)
+        shapes, colour = viewport.placed(rows.geometry), SITE_COLOURS.get(kind, PV)
         is_line = shapely.get_dimensions(shapes) == 1
         rings = shapely.boundary(shapely.buffer(shapely.centroid(shapes[~is_line]), 2.5))
         drawn[colour] = drawn.get(colour, "") + _path(np.append(shapes[is_line], rings))
