@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geoplan.advice.operation import WHOLE_YEAR, Hours, Operator, Orders
+from geoplan.advice.operation import WHOLE_YEAR, Hours, Operator, Orders, Reading
 from geoplan.advice.sites import PEAK_YEARS, Draw, Site
 from geoplan.advice.terms import Terms
 from geoplan.advice.tuning import (
@@ -19,7 +19,6 @@ from geoplan.advice.tuning import (
 )
 from geoplan.core.design import Design
 from geoplan.economics import cash_flow
-from geoplan.economics.bill import bill
 from geoplan.economics.costs import design_costs
 from geoplan.economics.finance import present_value
 from geoplan.economics.risk import OTHER_TRAFFIC
@@ -81,19 +80,15 @@ _EXACT, _TRIAL = _Sample(), _Sample(trial=True, weeks=True)
 _TRIAL_PEAKS = _Sample(trial=True, year=0)
 
 
-def meter_figures(
-    operator: Operator, baseline: Year, year: Year, feeds_back: bool, hours: Hours = WHOLE_YEAR
-) -> Figures:
-    """What the meter shows against the baseline, scaled from these hours to the year."""
-    prices = operator.section.prices
-    times = len(prices.buy_per_kwh) / len(year.import_kw)
-    before, after = (bill(prices, each, feeds_back, hours) for each in (baseline, year))
+def meter_figures(before: Reading, after: Reading) -> Figures:
+    """What the meter shows against the baseline."""
     return {
-        "bill_saving_per_year": before.total - after.total,
-        "energy_saving_per_year": before.energy - after.energy,
-        "import_avoided_mwh": (baseline.import_kw.sum() - year.import_kw.sum()) * times / 1000,
-        "export_mwh": year.export_kw.sum() * times / 1000,
-        "curtailed_mwh": year.curtailed_kw.sum() * times / 1000,
+        "bill_saving_per_year": before.bill.total - after.bill.total,
+        "energy_saving_per_year": before.bill.energy - after.bill.energy,
+        "import_avoided_mwh": (before.import_kwh - after.import_kwh) / 1000,
+        "export_mwh": after.export_kwh / 1000,
+        "curtailed_mwh": after.curtailed_kwh / 1000,
+        "peak_kw": after.peak_kw,
     }
 
 
@@ -125,7 +120,8 @@ class Appraiser:
         self._rough = _Sample(weeks=True) if by_order else _Sample(coarse=True)
         self._tuner = Tuner(terms, site.section.prices)
         self._buses: dict[tuple[object, ...], Bus] = {}
-        self._baseline: Callable[[_Sample], Year] = cache(self._run_baseline)
+        self._baseline: Callable[[_Sample], Reading] = cache(self._run_baseline)
+        self._operator: Callable[[_Sample], Operator] = cache(self._operator_during)
         self._figures: Callable[[Design, _Sample, float], Figures] = cache(self._tuned_figures)
         self._orders: Callable[[Design, _Sample], Orders] = cache(self._tune)
         self._expected: Callable[[Design], Bus] = cache(self._expect)
@@ -211,24 +207,18 @@ class Appraiser:
         return self._run(design, sample, pv_share, Orders(expected, tuning))
 
     def _run(self, design: Design, sample: _Sample, pv_share: float, orders: Orders) -> Figures:
-        operator, terms, hours = self.operator, self.terms, self._hours(sample)
+        operator, terms = self._operator(sample), self.terms
         bus, baseline = self._bus(design, sample), self._baseline(sample)
-        times = self.site.section.traffic.clock.hours / len(baseline.import_kw)
-        pv_kw = operator.output_kw(design)
-        pv_kwh = pv_kw.sum() * pv_share
+        pv_kwh, sampled_kwh = operator.output_kwh(design)
         # A sample's weeks are made as sunny as the year.
-        sunnier = (
-            pv_kwh / (sampled_kwh * times) if (sampled_kwh := pv_kw[hours].sum()) else pv_share
-        )
-        year = _as_charged(operator.run(design, bus, orders, hours, sunnier), sample)
-        baseline_kwh = baseline.import_kw.sum() * times - self._draw(sample).passed_on_kwh
+        sunnier = pv_share * (pv_kwh / sampled_kwh if sampled_kwh else 1.0)
+        year = _as_charged(operator.run(design, bus, orders, sunnier), sample)
         figures = self.costs(design) | {
-            **meter_figures(operator, baseline, year, bus.feeds_back, hours),
-            "pv_mwh": pv_kwh / 1000,
+            **meter_figures(baseline, operator.read(year, bus.feeds_back)),
+            "pv_mwh": pv_kwh * pv_share / 1000,
             "load_mwh": self.load_kwh / 1000,
-            "baseline_import_mwh": baseline_kwh / 1000,
-            "peak_kw": year.peak_kw,
-            "battery_life_years": battery_life_years(terms, year.wear * times),
+            "baseline_import_mwh": (baseline.import_kwh - self._draw(sample).passed_on_kwh) / 1000,
+            "battery_life_years": battery_life_years(terms, year.wear * operator.times),
         }
         figures["npv"] = float(cash_flow.npv(figures, terms.finance))
         return figures
@@ -259,10 +249,17 @@ class Appraiser:
         class_of_hour = clock.hour_of_day.astype(np.int64) + 24 * (clock.weekday >= 5)
         return self._bus(wiring, _Sample(trial=True)).expected(class_of_hour, _EXPECTED_STEPS)
 
-    def _run_baseline(self, sample: _Sample) -> Year:
-        bus = self._bus(self.nothing, sample)
-        year = self.operator.run(self.nothing, bus, Orders(), self._hours(sample))
-        return _as_charged(year, sample)
+    def _run_baseline(self, sample: _Sample) -> Reading:
+        operator, bus = self._operator(sample), self._bus(self.nothing, sample)
+        year = _as_charged(operator.run(self.nothing, bus, Orders()), sample)
+        return operator.read(year, bus.feeds_back)
+
+    def _operator_during(self, sample: _Sample) -> Operator:
+        # Samples of the same hours share one.
+        alike = sample._replace(traffic=1.0, year=None if sample.year is None else 0)
+        return (
+            self.operator.during(self._hours(sample)) if alike == sample else self._operator(alike)
+        )
 
     def _bus(self, design: Design, sample: _Sample) -> Bus:
         key = (design.connection, design.hub_kw, *sample)

@@ -165,4 +165,4 @@ def _cost_per_kwh(appraiser: Appraiser, asset: int, kwp: float) -> float:
     design = replace(appraiser.nothing, pv_kwp=pv_kwp)
     figures = appraiser.costs(design)
     cost = -cash_flow.npv(figures, appraiser.terms.finance) - figures["fixed_investment"]
-    return float(cost / max(appraiser.operator.output_kw(design).sum(), 1e-9))
+    return float(cost / max(appraiser.operator.output_kwh(design)[0], 1e-9))

@@ -261,10 +261,9 @@ class _End:
             storage_kw=before.storage_kw,
             stored_kwh=before.stored_kwh,
         )
-        more = meter_figures(self.operator, before, year, self.bus.feeds_back)
-        more["export_mwh"] -= before.export_kw.sum() / 1000
-        more["curtailed_mwh"] -= before.curtailed_kw.sum() / 1000
-        more["peak_kw"] = year.peak_kw - before.peak_kw
+        alone, linked = (self.operator.read(each, self.bus.feeds_back) for each in (before, year))
+        unchanged = meter_figures(alone, alone)
+        more = {name: now - unchanged[name] for name, now in meter_figures(alone, linked).items()}
         return more, hourly_flows(year, pv_kw, self.received_kw, self.draw.burnt_kw(self.design))
 
 

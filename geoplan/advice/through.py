@@ -188,9 +188,9 @@ class _Together:
         operator, nothing = self.operators[node], self.nothing[node]
         baseline = operator.run(nothing, before.met_by(nothing), Orders())
         year = operator.run(rung.design, after.met_by(rung.design), rung.orders)
-        figures = meter_figures(operator, baseline, year, not self.dc)
+        figures = meter_figures(*(operator.read(each, not self.dc) for each in (baseline, year)))
         life_years = battery_life_years(self.terms, year.wear)
-        return figures | {"peak_kw": year.peak_kw, "battery_life_years": life_years}, year
+        return figures | {"battery_life_years": life_years}, year
 
     def _draws(self, rungs: Sequence[Appraised], link_kw: FloatArray) -> Iterator[Draw]:
         """The load at each busbar with all the PV on the line. It fills `link_kw` by hour."""

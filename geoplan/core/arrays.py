@@ -16,17 +16,23 @@ IntArray = NDArray[np.integer[Any]]
 BoolArray = NDArray[np.bool_]
 
 _IMPORT = re.compile(r"^from (geoplan[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_ANY_ORDER = {"reassoc", "nsz", "contract", "nnan"}
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def compiled(function: _Function) -> _Function:
     """Compile with numba, keep the machine code on disk if it can, and keep the function's type."""
-    return cast(_Function, _Kernel(function, False))
+    return cast(_Function, _Kernel(function))
 
 
 def vectorised(function: _Function) -> _Function:
     """As `compiled`, but free to add up in any order, and so several steps at a time. No NaN."""
-    return cast(_Function, _Kernel(function, {"reassoc", "nsz", "contract", "nnan"}))
+    return cast(_Function, _Kernel(function, fastmath=_ANY_ORDER))
+
+
+def inlined(function: _Function) -> _Function:
+    """As `vectorised`, for a part of an inner loop. It may make no array, and counts no reference."""
+    return cast(_Function, _Kernel(function, fastmath=_ANY_ORDER, forceinline=True, _nrt=False))
 
 
 def was_compiled(module: ModuleType) -> bool:
@@ -40,12 +46,12 @@ def was_compiled(module: ModuleType) -> bool:
 class _Kernel:
     """A function that numba first sees when it is called, since numba is slow to import."""
 
-    def __init__(self, function: Callable[..., Any], fastmath: set[str] | bool) -> None:
+    def __init__(self, function: Callable[..., Any], **options: object) -> None:
         update_wrapper(self, function)
         # numba watches only a function's own file, so after an upgrade it could run old machine
         # code of a callee in another. It files the code under this name, which follows any import.
         function.__qualname__ += f"_{_source_version(function.__module__)}"
-        self.function, self._fastmath = function, fastmath
+        self.function, self._options = function, options
 
     def __call__(self, *arguments: object, **named: object) -> Any:
         return self.for_python(*arguments, **named)
@@ -77,7 +83,7 @@ class _Kernel:
         import numba
 
         options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return numba.njit(fastmath=self._fastmath, **options)(self.function)
+        return numba.njit(**self._options, **options)(self.function)
 
 
 @cache

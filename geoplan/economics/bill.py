@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from geoplan.core.arrays import FloatArray, IntArray
+from geoplan.core.arrays import FloatArray
 from geoplan.core.prices import Prices
 
 
@@ -32,9 +32,8 @@ class Bill(NamedTuple):
     energy: float
 
 
-def bill(prices: Prices, meter: Metered, feeds_back: bool, hours: IntArray | slice) -> Bill:
-    """The yearly bill, scaled up from these `hours`. A rectifier feeds no braking back."""
-    buy_per_kwh = prices.buy_per_kwh[hours]
+def bill(prices: Prices, meter: Metered, feeds_back: bool, times: float) -> Bill:
+    """The yearly bill, which is so many `times` these hours. A rectifier feeds no braking back."""
     import_kw, export_kw, feed_back_kw = meter.import_kw, meter.export_kw, meter.unused_braking_kw
     if prices.netting_s:
         import_kw = import_kw - meter.netted_pv_kw - meter.netted_braking_kw
@@ -43,17 +42,18 @@ def bill(prices: Prices, meter: Metered, feeds_back: bool, hours: IntArray | sli
         if (period_h := round(prices.netting_s / 3600)) > 1:
             import_kw, feed_back_kw = _netted(import_kw, feed_back_kw, period_h)
             import_kw, export_kw = _netted(import_kw, export_kw, period_h)
-    times = len(prices.buy_per_kwh) / len(buy_per_kwh)
-    per_h = energy_charge_per_h(
-        import_kw=import_kw,
-        buy_per_kwh=buy_per_kwh,
-        export_kw=export_kw,
+    # Only import has a price by the hour, so the rest goes by its sum.
+    energy = float(prices.buy_per_kwh @ import_kw) * times
+    given = energy_charge_per_h(
+        import_kw=0.0,
+        buy_per_kwh=0.0,
+        export_kw=export_kw.sum(),
         feed_in_per_kwh=prices.feed_in_per_kwh,
-        feed_back_kw=feed_back_kw,
-        feed_back_charge_per_kwh=prices.feed_back_charge_per_kwh * feeds_back,
+        feed_back_kw=feed_back_kw.sum() if feeds_back else 0.0,
+        feed_back_charge_per_kwh=prices.feed_back_charge_per_kwh,
     )
-    total = per_h.sum() * times + prices.demand_charge_per_kw_year * meter.peak_kw
-    return Bill(float(total), float(buy_per_kwh @ import_kw * times))
+    demand = prices.demand_charge_per_kw_year and prices.demand_charge_per_kw_year * meter.peak_kw
+    return Bill(energy + float(given) * times + demand, energy)
 
 
 def _netted(import_kw: FloatArray, given_kw: FloatArray, period_h: int) -> list[FloatArray]:
@@ -70,11 +70,11 @@ def _netted(import_kw: FloatArray, given_kw: FloatArray, period_h: int) -> list[
 
 def energy_charge_per_h(
     *,
-    import_kw: FloatArray,
-    buy_per_kwh: FloatArray,
+    import_kw: FloatArray | float,
+    buy_per_kwh: FloatArray | float,
     export_kw: FloatArray,
     feed_in_per_kwh: float,
-    feed_back_kw: FloatArray,
+    feed_back_kw: FloatArray | float,
     feed_back_charge_per_kwh: FloatArray | float,
 ) -> FloatArray:
     """The rate at which the bill grows in each step, but for the demand charge."""

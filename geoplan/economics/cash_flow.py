@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from geoplan.core.arrays import FloatArray, IntArray
-from geoplan.economics.finance import present_value, renewal_per_year
+from geoplan.economics.finance import level_npv, present_value, renewal_per_year
 
 Figures = Mapping[str, Any]
 
@@ -68,8 +68,8 @@ def annual_saving(figures: Figures, finance: Finance, rate: Any) -> Any:
 def npv(figures: Figures, finance: Finance, rate: Any = None) -> Any:
     """At the study's discount rate, or at another."""
     rate = finance.discount_rate if rate is None else rate
-    worth = annual_saving(figures, finance, rate) * present_value(rate, finance.horizon_years)
-    return worth - figures["investment"]
+    saving = annual_saving(figures, finance, rate)
+    return level_npv(figures["investment"], saving, rate, finance.horizon_years)
 
 
 def irr(designs: pd.DataFrame, finance: Finance, group: IntArray | None = None) -> FloatArray:

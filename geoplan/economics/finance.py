@@ -1,5 +1,6 @@
 """The time value of money. All sums are real: prices of today, with no inflation."""
 
+import math
 from typing import Any, TypeVar
 
 import numpy as np
@@ -9,9 +10,11 @@ Money = TypeVar("Money", bound=Any)  # A number, an array or a Series.
 
 def present_value(discount_rate: Any, years: Any, growth: Any = 0.0) -> Any:
     """The worth of a sum at the end of each of `years`, which is 1 at first and then grows."""
+    # A search prices thousands of designs one by one, where numpy is ten times as slow.
+    lib = math if isinstance(discount_rate + years + growth, float) else np
     # In this form it holds where the growth meets the rate.
-    net = np.log1p((growth - discount_rate) / (1 + discount_rate)) + 1e-300
-    return np.expm1(years * net) / np.expm1(net) / (1 + discount_rate)
+    net = lib.log1p((growth - discount_rate) / (1 + discount_rate)) + 1e-300
+    return lib.expm1(years * net) / lib.expm1(net) / (1 + discount_rate)
 
 
 def annuity_factor(discount_rate: float, years: float) -> float:
@@ -26,7 +29,8 @@ def renewal_per_year(discount_rate: Any, horizon_years: float, life_years: Any) 
     serves within the horizon. The first purchase counts in full, even if it outlives the horizon:
     a credit for its remaining life would pass for a saving, and shorten the payback.
     """
-    over_life = present_value(discount_rate, np.minimum(life_years, horizon_years))
+    least = min if isinstance(life_years, float | int) else np.minimum
+    over_life = present_value(discount_rate, least(life_years, horizon_years))
     return 1 / over_life - 1 / present_value(discount_rate, horizon_years)
 
 
@@ -36,9 +40,9 @@ def annual_cost(capex: Money, opex_per_year: Money, discount_rate: float, years:
     return cost
 
 
-def npv(capex: Money, saving_per_year: Money, discount_rate: float, years: float) -> Money:
+def level_npv(capex: Money, saving_per_year: Money, discount_rate: Any, years: float) -> Money:
     """The net present value of a level saving that comes at the end of each year."""
-    value: Money = saving_per_year / annuity_factor(discount_rate, years) - capex
+    value: Money = saving_per_year * present_value(discount_rate, years) - capex
     return value
 
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from geoplan.core.arrays import FloatArray, IntArray
+from geoplan.core.arrays import FloatArray, IntArray, inlined
+from geoplan.core.lanes import LANES, Lanes, in_all, into_lanes, put, take
 
 _NONE = np.zeros((0, 0), np.float32)
 
@@ -64,12 +65,6 @@ class Bus:
             apart_braking_kw=self.apart_braking_kw[apart],
         )
 
-    def position(self, pv_kw: FloatArray) -> FloatArray:
-        """Each hour's place among the levels, with a fraction."""
-        if len(self.level_pv_kw) == 1:
-            return np.zeros(len(pv_kw))
-        return np.asarray(np.interp(pv_kw, self.level_pv_kw, np.arange(len(self.level_pv_kw))))
-
     def coarse(self, steps: int) -> "Bus":
         """Each hour as so many means of its sorted steps, low and high in turn: for searching."""
         if self.steps <= steps:
@@ -128,6 +123,42 @@ def behind_hub(
         efficiency=efficiency,
         max_draw_kw=2 * hub_kw * efficiency,
     )
+
+
+@inlined
+def net_load(
+    load_kw: FloatArray,
+    level_pv_kw: FloatArray,
+    rows: IntArray,
+    pv_kw: Lanes,
+    scratch: FloatArray,
+    net_kw: FloatArray,
+) -> None:
+    """Fills `net_kw`, shaped (step, lane), with the load of each lane's pattern less its PV.
+
+    `load_kw` has the levels one after another. `rows` has the patterns, and is used up.
+    """
+    levels, part = len(level_pv_kw), in_all(0)
+    if levels > 1:
+        patterns = len(load_kw) // levels
+        for level in range(levels - 1):
+            per_kw = 1 / (level_pv_kw[level + 1] - level_pv_kw[level])
+            part += min(max((pv_kw - level_pv_kw[level]) * per_kw, 0), 1)
+        put(scratch, 0, 0, part)
+        for lane in range(LANES):
+            below = min(int(scratch[0, lane]), levels - 2)
+            rows[lane] += (below + 1) * patterns
+            scratch[0, lane] -= below
+        part = take(scratch, 0, 0)
+        into_lanes(load_kw, rows, scratch)
+        for lane in range(LANES):
+            rows[lane] -= patterns
+    into_lanes(load_kw, rows, net_kw)
+    for step in range(len(net_kw)):
+        load = take(net_kw, step, 0)
+        if levels > 1:
+            load += (take(scratch, step, 0) - load) * part
+        put(net_kw, step, 0, load - pv_kw)
 
 
 def _means(values: FloatArray, parts: int) -> FloatArray:

@@ -14,13 +14,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoplan.core.arrays import FloatArray, IntArray, compiled, vectorised
+from geoplan.core.arrays import FloatArray, IntArray, inlined, vectorised
 from geoplan.core.clock import Clock
-from geoplan.plant.bus import Bus
+from geoplan.core.lanes import LANES, Lanes, in_all, put, take
+from geoplan.plant.bus import Bus, net_load
 
 HORIZON_H = 24
 # The error of a day-ahead forecast of the day's PV energy, as a share of the month's mean day.
 FORECAST_ERROR = 0.2
+# Stands for no limit in compiled code, where infinity would make NaN.
+UNBOUNDED = 1e30
+# What an hour ahead offers: the kWh that it can use and their worth; those that it can store from
+# each source, and the grid's price; its net load; and what it adds to the charge that is worth more
+# than the first source costs, and than the second does.
+_USED, _WORTH, _FIRST, _SECOND, _GRID, _COST, _NET, _OVER_FIRST, _OVER_SECOND, _AHEAD = range(10)
 
 
 class StorageKind(NamedTuple):
@@ -82,12 +89,12 @@ class Thresholds(NamedTuple):
     less PV.
     """
 
-    discharge: float
-    coming: float
-    first: float
-    second: float
-    grid: float
-    net_kw: float
+    discharge: Lanes
+    coming: Lanes
+    first: Lanes
+    second: Lanes
+    grid: Lanes
+    net_kw: Lanes
 
 
 def pv_forecast(kw_per_kwp: FloatArray, clock: Clock, random: np.random.Generator) -> FloatArray:
@@ -112,64 +119,22 @@ def schedule(
     tuning: Tuning,
 ) -> FloatArray:
     """The `Thresholds` of every hour as rows, each planned with the next `HORIZON_H` in sight."""
-    means_kw = _expected_kw(
+    return _planned(
         np.ascontiguousarray(expected.pattern_of_hour, np.int64),
-        expected.load_kw,
-        expected.position(forecast_kw),
+        expected.load_kw.reshape(-1, expected.steps),
+        expected.level_pv_kw,
         np.ascontiguousarray(forecast_kw, np.float64),
-        storage.power_kw,
-        min(tuning.shave_kw, 1e30),
-        min(max_export_kw, 1e30),
-        signals.pv_first,
+        min(max_export_kw, UNBOUNDED),
+        storage,
+        signals,
+        tuning._replace(shave_kw=min(tuning.shave_kw, UNBOUNDED)),
     )
-    return _planned(means_kw, storage, signals, tuning)
 
 
-@vectorised
-def _planned(
-    means_kw: FloatArray, storage: Storage, signals: Signals, tuning: Tuning
-) -> FloatArray:
-    into, out_of, hours = storage.charge_efficiency, storage.discharge_efficiency, means_kw.shape[1]
-    first, second = signals.first_per_kwh / into, signals.second_per_kwh / into
-    # The kWh that each hour can sell and their worth; those it can buy, and the grid's price.
-    ahead = np.empty((6, hours + HORIZON_H), np.float32)
-    for at in range(hours + HORIZON_H):
-        hour = at if at < hours else at % hours
-        ahead[0, at] = means_kw[0, hour] / out_of
-        ahead[1, at] = signals.import_per_kwh[hour] * out_of - tuning.wear_per_kwh
-        for source in range(1, 4):
-            ahead[source + 1, at] = means_kw[source, hour] * into
-        ahead[5, at] = signals.import_per_kwh[hour] / into
-    # What is left at the end will displace the cheapest import, at the least.
-    last_worth, prices = np.empty(hours, np.float32), np.empty((4, hours), np.float32)
-    for hour in range(hours):
-        last_worth[hour] = prices[0, hour] = ahead[1, hour]
-        prices[1, hour], prices[2, hour], prices[3, hour] = first, second, ahead[5, hour]
-    for lead in range(1, HORIZON_H + 1):
-        later = ahead[1, lead:]
-        for hour in range(hours):
-            last_worth[hour] = max(min(last_worth[hour], later[hour]), np.float32(0))
-    reserve_kwh = tuning.reserve_share * storage.usable_kwh
-    planned = np.empty((6, hours))
-    for action, row in enumerate((0, 2, 3, 4)):
-        free_kwh = storage.usable_kwh - reserve_kwh
-        charge_kwh = _thresholds(ahead, prices[action], last_worth, first, second, free_kwh)
-        for hour in range(hours):
-            planned[row, hour] = min(reserve_kwh + charge_kwh[hour], storage.usable_kwh)
-    for hour in range(hours):
-        worth = ahead[1, hour]
-        planned[1, hour] = ahead[2, hour] * (first < worth) + ahead[3, hour] * (second < worth)
-        planned[4, hour], planned[5, hour] = (
-            min(planned[4, hour], planned[0, hour]),
-            means_kw[4, hour],
-        )
-    return planned
-
-
-@compiled
+@inlined
 def surplus_parts(
-    surplus_kw: float, pv_kw: float, max_export_kw: float, pv_first: bool
-) -> tuple[float, float]:
+    surplus_kw: Lanes, pv_kw: Lanes, max_export_kw: float, pv_first: bool
+) -> tuple[Lanes, Lanes]:
     """The two parts of a surplus, as `Signals` has them. Trains take braking before PV."""
     spare_pv_kw = min(surplus_kw, pv_kw)
     first_kw = spare_pv_kw if pv_first else surplus_kw - min(spare_pv_kw, max_export_kw)
@@ -177,70 +142,118 @@ def surplus_parts(
 
 
 @vectorised
-def _expected_kw(
+def _planned(
     pattern: IntArray,
     load_kw: FloatArray,
-    position: FloatArray,
-    pv_kw: FloatArray,
-    power_kw: float,
-    shave_kw: float,
+    level_pv_kw: FloatArray,
+    forecast_kw: FloatArray,
     max_export_kw: float,
-    pv_first: bool,
+    storage: Storage,
+    signals: Signals,
+    tuning: Tuning,
 ) -> FloatArray:
-    """By hour: what storage could give, and take from each source; and the net load."""
-    levels, _, steps = load_kw.shape
-    means_kw, dark_hour = np.empty((5, len(pattern))), np.full(load_kw.shape[1], -1)
-    for hour in range(len(pattern)):
-        low, row = int(position[hour]), pattern[hour]
-        if not pv_kw[hour]:
-            if dark_hour[row] >= 0:
-                for series in range(5):
-                    means_kw[series, hour] = means_kw[series, dark_hour[row]]
-                continue
-            dark_hour[row] = hour
-        high, part = min(low + 1, levels - 1), position[hour] - low
-        out = first = second = grid = net = 0.0
-        for step in range(steps):
-            net_kw = load_kw[low, row, step] * (1 - part) + load_kw[high, row, step] * part
-            net_kw -= pv_kw[hour]
-            first_kw, second_kw = surplus_parts(
-                max(-net_kw, 0.0), pv_kw[hour], max_export_kw, pv_first
-            )
-            first_kw = min(first_kw, power_kw)
-            second_kw = min(second_kw, power_kw - first_kw)
-            out += min(max(net_kw, 0.0), power_kw)
-            first, second, net = first + first_kw, second + second_kw, net + net_kw
-            grid += min(power_kw - first_kw - second_kw, max(shave_kw - max(net_kw, 0.0), 0.0))
-        means_kw[0, hour], means_kw[1, hour], means_kw[2, hour] = out, first, second
-        means_kw[3, hour], means_kw[4, hour] = grid, net
-    means_kw /= steps
-    return means_kw
+    """Each lane is an hour. The rows run on past the last hour, into the first again."""
+    hours, steps = len(pattern), load_kw.shape[1]
+    planned = np.zeros((6, -(-hours // LANES) * LANES), np.float32)
+    ahead = np.zeros((_AHEAD, planned.shape[1] + HORIZON_H + LANES), np.float32)
+    net_kw, scratch = np.zeros((steps, LANES), np.float32), np.zeros((steps, LANES), np.float32)
+    rows, known, hour = np.zeros(LANES, np.int64), np.zeros((2, LANES), np.float32), 0
+    for at in range(0, planned.shape[1] + HORIZON_H, LANES):
+        for lane in range(LANES):
+            rows[lane], known[0, lane] = pattern[hour], forecast_kw[hour]
+            known[1, lane] = signals.import_per_kwh[hour]
+            hour = hour + 1 if hour + 1 < hours else 0
+        pv_kw, price = take(known, 0, 0), take(known, 1, 0)
+        net_load(load_kw, level_pv_kw, rows, pv_kw, scratch, net_kw)
+        _expect(net_kw, pv_kw, price, max_export_kw, storage, signals, tuning, ahead, at)
+    for at in range(0, planned.shape[1], LANES):
+        _thresholds(ahead, at, storage, signals, tuning, planned)
+    return planned
 
 
-@vectorised
+@inlined
+def _expect(
+    net_kw: FloatArray,
+    pv_kw: Lanes,
+    price: Lanes,
+    max_export_kw: float,
+    storage: Storage,
+    signals: Signals,
+    tuning: Tuning,
+    ahead: FloatArray,
+    at: int,
+) -> None:
+    power_kw, into, share = storage.power_kw, storage.charge_efficiency, 1 / len(net_kw)
+    used = first = second = grid = net = in_all(0)
+    for step in range(len(net_kw)):
+        now_kw = take(net_kw, step, 0)
+        short_kw = max(now_kw, 0)
+        first_kw, second_kw = surplus_parts(
+            short_kw - now_kw, pv_kw, max_export_kw, signals.pv_first
+        )
+        first_kw = min(first_kw, power_kw)
+        second_kw = min(second_kw, power_kw - first_kw)
+        used += min(short_kw, power_kw)
+        first, second, net = first + first_kw, second + second_kw, net + now_kw
+        grid += min(power_kw - first_kw - second_kw, max(tuning.shave_kw - short_kw, 0))
+    put(ahead, _USED, at, used * (share / storage.discharge_efficiency))
+    put(ahead, _WORTH, at, price * storage.discharge_efficiency - tuning.wear_per_kwh)
+    put(ahead, _FIRST, at, first * (share * into))
+    put(ahead, _SECOND, at, second * (share * into))
+    put(ahead, _GRID, at, grid * (share * into))
+    put(ahead, _COST, at, price * (1 / into))
+    put(ahead, _NET, at, net * share)
+    costs = _surplus_costs(storage, signals)
+    put(ahead, _OVER_FIRST, at, _over(ahead, at, costs[0], costs))
+    put(ahead, _OVER_SECOND, at, _over(ahead, at, costs[1], costs))
+
+
+@inlined
+def _surplus_costs(storage: Storage, signals: Signals) -> tuple[Lanes, Lanes]:
+    per_stored = 1 / storage.charge_efficiency
+    first, second = in_all(signals.first_per_kwh), in_all(signals.second_per_kwh)
+    return first * per_stored, second * per_stored
+
+
+@inlined
+def _over(ahead: FloatArray, at: int, price: Lanes, costs: tuple[Lanes, Lanes]) -> Lanes:
+    """The kWh that an hour can use at over this price, less what it can store at under it."""
+    stored_kwh = take(ahead, _FIRST, at) * (costs[0] < price)
+    stored_kwh += take(ahead, _SECOND, at) * (costs[1] < price)
+    # At an equal price it buys as late as it can, which leaves room for surplus.
+    stored_kwh += take(ahead, _GRID, at) * (take(ahead, _COST, at) <= price)
+    return take(ahead, _USED, at) * (price < take(ahead, _WORTH, at)) - stored_kwh
+
+
+@inlined
 def _thresholds(
     ahead: FloatArray,
-    price: FloatArray,
-    last_worth: FloatArray,
-    first_price: float,
-    second_price: float,
-    full_kwh: float,
-) -> FloatArray:
-    """For each hour, the charge at its end below which a stored kWh is worth more than `price`."""
-    none, full = np.float32(0), np.float32(full_kwh)
-    first, second = np.float32(first_price), np.float32(second_price)
-    charge_kwh = np.empty(len(price), np.float32)
-    for hour in range(len(price)):
-        charge_kwh[hour] = full if last_worth[hour] > price[hour] else none
-    for lead in range(HORIZON_H, 0, -1):
-        out, worth, in_first = ahead[0, lead:], ahead[1, lead:], ahead[2, lead:]
-        in_second, in_grid, cost = ahead[3, lead:], ahead[4, lead:], ahead[5, lead:]
-        for hour in range(len(price)):
-            now = price[hour]
-            sold = out[hour] * np.float32(worth[hour] > now)
-            bought = in_first[hour] * np.float32(first < now)
-            bought += in_second[hour] * np.float32(second < now)
-            # At an equal price it buys as late as it can, which leaves room for surplus.
-            bought += in_grid[hour] * np.float32(cost[hour] <= now)
-            charge_kwh[hour] = min(max(charge_kwh[hour] + sold - bought, none), full)
-    return charge_kwh
+    at: int,
+    storage: Storage,
+    signals: Signals,
+    tuning: Tuning,
+    planned: FloatArray,
+) -> None:
+    """For each action, the charge at the hour's end below which a stored kWh is worth more."""
+    reserve_kwh = tuning.reserve_share * storage.usable_kwh
+    free_kwh, costs = storage.usable_kwh - reserve_kwh, _surplus_costs(storage, signals)
+    worth, cost = take(ahead, _WORTH, at), take(ahead, _COST, at)
+    # What is left at the end will displace the cheapest import, at the least.
+    last_worth = worth
+    for lead in range(1, HORIZON_H + 1):
+        last_worth = min(last_worth, take(ahead, _WORTH, at + lead))
+    last_worth = max(last_worth, 0)
+    kept, grid = (worth < last_worth) * free_kwh, (cost < last_worth) * free_kwh
+    first, second = (costs[0] < last_worth) * free_kwh, (costs[1] < last_worth) * free_kwh
+    for later in range(at + HORIZON_H, at, -1):
+        kept = min(max(kept + _over(ahead, later, worth, costs), 0), free_kwh)
+        grid = min(max(grid + _over(ahead, later, cost, costs), 0), free_kwh)
+        first = min(max(first + take(ahead, _OVER_FIRST, later), 0), free_kwh)
+        second = min(max(second + take(ahead, _OVER_SECOND, later), 0), free_kwh)
+    coming = take(ahead, _FIRST, at) * (costs[0] < worth)
+    put(planned, 0, at, min(kept + reserve_kwh, storage.usable_kwh))
+    put(planned, 1, at, coming + take(ahead, _SECOND, at) * (costs[1] < worth))
+    put(planned, 2, at, min(first + reserve_kwh, storage.usable_kwh))
+    put(planned, 3, at, min(second + reserve_kwh, storage.usable_kwh))
+    put(planned, 4, at, min(min(grid, kept) + reserve_kwh, storage.usable_kwh))
+    put(planned, 5, at, take(ahead, _NET, at))

@@ -1,18 +1,27 @@
-"""A design's year, step by step: what storage does, and what the meter then sees."""
+"""A design's year, step by step: what storage does, and what the meter then sees.
+
+The year is cut into stretches that run side by side, one in each lane. A stretch needs the charge
+that the one before it leaves, so its first hours are run again until they agree: storage forgets
+its past whenever it meets a threshold.
+"""
 
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from geoplan.core.arrays import FloatArray, IntArray, compiled, vectorised
-from geoplan.plant.bus import Bus
-from geoplan.plant.controller import Storage, Thresholds, Tuning
-from geoplan.plant.steering import Rules, steer, steer_plainly
+from geoplan.core.arrays import FloatArray, IntArray, inlined, vectorised
+from geoplan.core.lanes import LANES, Lanes, in_all, into_lanes, put, take
+from geoplan.plant.bus import Bus, net_load
+from geoplan.plant.controller import UNBOUNDED, Storage, Thresholds, Tuning
+from geoplan.plant.metering import STORAGE, WINDOW, meter
+from geoplan.plant.steering import Rules, steer
 
-# The year is run in from its own last days, so that storage starts as it would.
-_RUN_IN_H = 72
-_ROWS = 9
+# The rows of an hour's results after the meter's, and of what is known before it.
+_STORED, _WEAR, _RESULTS = range(STORAGE + 1, STORAGE + 4)
+_PV, _BEFORE, _PEAK, _KNOWN = range(len(Thresholds._fields), len(Thresholds._fields) + 4)
+# An hour is not run again for a change under this share of the storage's charge or of the peak.
+_SAME = 1e-6
 
 
 class Metering(NamedTuple):
@@ -46,11 +55,11 @@ class Year(NamedTuple):
     export_kw: FloatArray
     curtailed_kw: FloatArray
     unused_braking_kw: FloatArray
-    storage_kw: FloatArray
-    stored_kwh: FloatArray
     netted_pv_kw: FloatArray
     netted_braking_kw: FloatArray
     window_kw: FloatArray
+    storage_kw: FloatArray
+    stored_kwh: FloatArray
     wear: float
     net_kw: FloatArray
 
@@ -59,7 +68,9 @@ class Year(NamedTuple):
         return float(self.window_kw.max())
 
 
-_IDLE = Operation(Storage(0.0, 0.0, 1.0, 1.0, 1.0), np.zeros((6, 0)), Tuning(), False, np.zeros(1))
+_IDLE = Operation(
+    Storage(0.0, 0.0, 1.0, 1.0, 1.0), np.zeros((6, 0), np.float32), Tuning(), False, np.zeros(1)
+)
 
 
 def run_year(
@@ -70,27 +81,35 @@ def run_year(
     keep_steps: bool = False,
 ) -> Year:
     """Trains take one another's braking first, then PV, then storage, then the grid."""
+    storage, schedule, tuning, pv_first, wear_per_kwh = operation or _IDLE
     rules = Rules(
         float(bus.efficiency),
-        float(bus.max_draw_kw),
-        float(metering.max_export_kw),
+        min(float(bus.max_draw_kw), UNBOUNDED),
+        min(float(metering.max_export_kw), UNBOUNDED),
         steps_in(metering.demand_window_s, bus.steps),
         steps_in(metering.netting_s, bus.steps),
         bus.feeds_back,
+        pv_first,
     )
     net_kw = np.empty((len(pv_kw) if keep_steps else 0, bus.steps), np.float32)
-    hourly, wear = _run(
+    hourly = np.empty((_RESULTS, len(pv_kw)))
+    _run(
         np.ascontiguousarray(bus.pattern_of_hour, np.int64),
-        bus.load_kw,
+        bus.load_kw.reshape(-1, bus.steps),
+        bus.level_pv_kw,
         bus.apart_import_kw,
         bus.apart_braking_kw,
-        bus.position(pv_kw),
         np.ascontiguousarray(pv_kw, np.float64),
         rules,
-        *(operation or _IDLE),
+        storage,
+        schedule,
+        tuning._replace(shave_kw=min(tuning.shave_kw, UNBOUNDED)),
+        wear_per_kwh,
+        hourly,
         net_kw,
     )
-    return Year._make([*hourly, wear, net_kw])
+    wear = float(hourly[_WEAR].sum()) if operation else 0.0
+    return Year._make([*map(hourly.__getitem__, range(_WEAR)), wear, net_kw])
 
 
 @cache
@@ -106,162 +125,163 @@ def steps_in(time_s: int | None, per_hour: int) -> int:
 def _run(
     pattern: IntArray,
     load_kw: FloatArray,
+    level_pv_kw: FloatArray,
     apart_import_kw: FloatArray,
     apart_braking_kw: FloatArray,
-    position: FloatArray,
     pv_kw: FloatArray,
     rules: Rules,
     storage: Storage,
     schedule: FloatArray,
     tuning: Tuning,
-    pv_first: bool,
     wear_per_kwh: FloatArray,
+    hourly: FloatArray,
     kept_kw: FloatArray,
-) -> tuple[FloatArray, float]:
-    hours, (levels, patterns, steps) = len(pattern), load_kw.shape
-    hourly, flows_kw = np.zeros((_ROWS, hours)), np.empty((3, steps), np.float32)
-    net_kw, charge_kw = np.empty(steps, np.float32), np.zeros(steps, np.float32)
-    apart_kw, fed_kw = np.zeros(steps, np.float32), np.zeros(steps, np.float32)
-    scratch, dark_hour = np.empty((5, steps)), np.full(patterns, -1)
-    stored_kwh = peak_kw = wear = 0.0
-    for turn in range(-min(_RUN_IN_H, hours) if storage.usable_kwh else 0, hours):
-        hour = turn + hours * (turn < 0)
-        if turn == 0:
-            peak_kw = wear = 0.0
-        row, pv, low = pattern[hour], pv_kw[hour], int(position[hour])
-        # With no sun and no storage, the hours of one pattern are alike.
-        if not (pv or storage.usable_kwh or len(kept_kw)):
-            if dark_hour[row] >= 0:
-                for series in range(_ROWS):
-                    hourly[series, hour] = hourly[series, dark_hour[row]]
-                continue
-            dark_hour[row] = hour
-        high, part, highest = min(low + 1, levels - 1), np.float32(position[hour] - low), -1e30
-        for step in range(steps):
-            low_kw = load_kw[low, row, step]
-            net_kw[step] = low_kw + (load_kw[high, row, step] - low_kw) * part - np.float32(pv)
-        for step in range(steps if len(apart_import_kw) else 0):
-            apart_kw[step], fed_kw[step] = apart_import_kw[row, step], apart_braking_kw[row, step]
-        if storage.usable_kwh:
-            before_kwh, shaves = stored_kwh * storage.retention, tuning.shave_kw < 1e30
-            for step in range(steps if shaves else 0):
-                highest = max(highest, max(net_kw[step], 0.0) + apart_kw[step])
-            limits = Thresholds(
-                schedule[0, hour], schedule[1, hour], schedule[2, hour],
-                schedule[3, hour], schedule[4, hour], schedule[5, hour],
-            )  # fmt: skip
-            has_reserve = (
-                before_kwh >= tuning.reserve_share * storage.usable_kwh * storage.retention
-            )
-            may_buy = limits.grid > tuning.reserve_share * storage.usable_kwh
-            if rules.netting or (
-                shaves and (highest > tuning.shave_kw or may_buy or not has_reserve)
+) -> None:
+    hours, steps, patterns = len(pattern), load_kw.shape[1], len(load_kw) // len(level_pv_kw)
+    stores, behind_hub = storage.usable_kwh > 0, len(apart_import_kw) > 0
+    # With no sun and no storage, the hours of one pattern are alike, and only one is run.
+    run, like = np.zeros(hours, np.int64), np.zeros(hours, np.int64)
+    dark, count = np.zeros(patterns, np.int64), 0
+    for hour in range(hours):
+        is_dark = not (pv_kw[hour] or stores or len(kept_kw))
+        if is_dark and dark[pattern[hour]]:
+            like[hour] = dark[pattern[hour]]
+            continue
+        if is_dark:
+            dark[pattern[hour]] = hour + 1
+        run[count], count = hour, count + 1
+
+    turns = -(-count // LANES)
+    own, rows = np.zeros(LANES, np.int64), np.zeros(LANES, np.int64)
+    known, results = np.zeros((_KNOWN, LANES), np.float32), np.zeros((_RESULTS, LANES), np.float32)
+    net_kw, charge_kw = np.zeros((steps, LANES), np.float32), np.zeros((steps, LANES), np.float32)
+    apart_kw, fed_kw = np.zeros((steps, LANES), np.float32), np.zeros((steps, LANES), np.float32)
+    flows_kw = net_kw, charge_kw, apart_kw, fed_kw
+    scratch = np.zeros((steps, LANES), np.float32)
+    began = np.zeros((2, turns * LANES), np.float32)
+    for sweep in range(LANES + 2 if stores else 1):
+        settled = True
+        for turn in range(turns):
+            # The last lane may run out of hours, and then repeats the last.
+            for lane in range(LANES):
+                own[lane] = run[min(lane * turns + turn, count - 1)]
+            if stores and not _carry_over(
+                hourly, own, sweep, turn, schedule, storage, tuning, known, began
             ):
-                stored_kwh = steer(
-                    net_kw, apart_kw, pv, before_kwh, peak_kw,
-                    rules, storage, limits, tuning, pv_first, charge_kw,
-                )  # fmt: skip
+                continue
+            settled = False
+            for lane in range(LANES):
+                hour = own[lane]
+                known[_PV, lane], rows[lane] = pv_kw[hour], pattern[hour]
+                for row in range(len(schedule) if stores else 0):
+                    known[row, lane] = schedule[row, hour]
+            if behind_hub:
+                into_lanes(apart_import_kw, rows, apart_kw)
+                into_lanes(apart_braking_kw, rows, fed_kw)
+            net_load(load_kw, level_pv_kw, rows, take(known, _PV, 0), scratch, net_kw)
+            run_with = flows_kw, known, storage, tuning, wear_per_kwh, results
+            # The same three times: what is constant in a call leaves its inner loops.
+            if behind_hub or rules.netting:
+                _hour(rules, behind_hub, *run_with)
+            elif rules.window:
+                _hour(_of_one_meter(rules, max(rules.window, 1)), False, *run_with)
             else:
-                stored_kwh = steer_plainly(
-                    net_kw, apart_kw, pv, before_kwh, scratch,
-                    rules, storage, limits, tuning, pv_first, charge_kw,
-                )  # fmt: skip
-            wear += _wear(charge_kw, before_kwh, storage, wear_per_kwh)
-        means_kw = _meter(net_kw, charge_kw, apart_kw, fed_kw, pv, rules, pv_first, flows_kw)
-        for series in range(5):
-            hourly[series, hour] = means_kw[series]
-        hourly[5, hour] = stored_kwh
-        if rules.window:
-            hourly[8, hour] = _highest_mean(flows_kw, rules.window)
-            peak_kw = max(peak_kw, hourly[8, hour])
-        if rules.netting:
-            hourly[6, hour], hourly[7, hour] = _netted(flows_kw, rules.netting, rules.feeds_back)
-        for step in range(steps if len(kept_kw) else 0):
-            kept_kw[hour, step] = net_kw[step] + charge_kw[step]
-    return hourly, wear
+                _hour(_of_one_meter(rules, 0), False, *run_with)
+            for lane in range(min(LANES, -((turn - count) // turns))):
+                hour = own[lane]
+                for row in range(_RESULTS):
+                    hourly[row, hour] = results[row, lane]
+                for step in range(steps if len(kept_kw) else 0):
+                    kept_kw[hour, step] = net_kw[step, lane] + charge_kw[step, lane]
+        if settled:
+            break
+    for row in range(_RESULTS if count < hours else 0):
+        for hour in range(hours):
+            if like[hour]:
+                hourly[row, hour] = hourly[row, like[hour] - 1]
 
 
-@vectorised
-def _wear(charge_kw: FloatArray, stored_kwh: float, storage: Storage, per_kwh: FloatArray) -> float:
-    steps, bands, wear = len(charge_kw), len(per_kwh), 0.0
+@inlined
+def _of_one_meter(rules: Rules, window: int) -> Rules:
+    return Rules(1.0, rules.max_draw_kw, rules.max_export_kw, window, 0, False, rules.pv_first)
+
+
+@inlined
+def _hour(
+    rules: Rules,
+    behind_hub: bool,
+    flows_kw: tuple[FloatArray, FloatArray, FloatArray, FloatArray],
+    known: FloatArray,
+    storage: Storage,
+    tuning: Tuning,
+    wear_per_kwh: FloatArray,
+    results: FloatArray,
+) -> None:
+    (net_kw, charge_kw, apart_kw, fed_kw), pv_kw = flows_kw, take(known, _PV, 0)
+    if storage.usable_kwh:
+        limits = Thresholds(
+            take(known, 0, 0), take(known, 1, 0), take(known, 2, 0),
+            take(known, 3, 0), take(known, 4, 0), take(known, 5, 0),
+        )  # fmt: skip
+        before_kwh = take(known, _BEFORE, 0)
+        before_kwh = before_kwh - before_kwh * (1 - storage.retention)
+        stored_kwh = steer(
+            net_kw, apart_kw, pv_kw, before_kwh, take(known, _PEAK, 0),
+            rules, storage, limits, tuning, charge_kw,
+        )  # fmt: skip
+        put(results, _STORED, 0, stored_kwh)
+        put(results, _WEAR, 0, _wear(charge_kw, before_kwh, storage, wear_per_kwh))
+    meter(net_kw, charge_kw, apart_kw, fed_kw, pv_kw, rules, behind_hub, results)
+
+
+@inlined
+def _carry_over(
+    hourly: FloatArray,
+    own: IntArray,
+    sweep: int,
+    turn: int,
+    schedule: FloatArray,
+    storage: Storage,
+    tuning: Tuning,
+    known: FloatArray,
+    began: FloatArray,
+) -> bool:
+    """Sets the charge and the peak so far that each lane's hour begins with. False if it has been
+    run from those already.
+
+    The peak is that of the hours which the lane, and the lanes before it, have behind them. The
+    year begins with the charge that its last stretch first left.
+    """
+    is_new, peak_kw = sweep == 0, np.float32(tuning.shave_kw)
+    for lane in range(LANES):
+        hour, at = own[lane], turn * LANES + lane
+        if turn:
+            peak_kw = max(peak_kw, known[_PEAK, lane], np.float32(hourly[WINDOW, hour - 1]))
+        if sweep == 0 and turn == 0:
+            before_kwh = schedule[0, hour]
+        elif hour == 0 and sweep > 1:
+            before_kwh = began[0, at]
+        else:
+            before_kwh = np.float32(hourly[_STORED, hour - 1])
+        known[_BEFORE, lane], known[_PEAK, lane] = before_kwh, peak_kw
+        is_new |= abs(before_kwh - began[0, at]) > _SAME * storage.usable_kwh
+        is_new |= abs(peak_kw - began[1, at]) > _SAME * peak_kw
+    if is_new:
+        put(began, 0, turn * LANES, take(known, _BEFORE, 0))
+        put(began, 1, turn * LANES, take(known, _PEAK, 0))
+    return is_new
+
+
+@inlined
+def _wear(charge_kw: FloatArray, stored_kwh: Lanes, storage: Storage, per_kwh: FloatArray) -> Lanes:
+    steps, bands, wear = len(charge_kw), len(per_kwh), in_all(0)
     in_h, out_h = storage.charge_efficiency / steps, 1 / (storage.discharge_efficiency * steps)
-    if bands == 1:
-        charged = given = np.float32(0)
-        for step in range(steps):
-            charged += max(charge_kw[step], np.float32(0))
-            given -= min(charge_kw[step], np.float32(0))
-        return float((charged * in_h + given * out_h) * per_kwh[0])
     for step in range(steps):
-        moved_kwh = charge_kw[step] * (in_h if charge_kw[step] > 0 else out_h)
-        band = int((stored_kwh + moved_kwh / 2) / storage.usable_kwh * bands)
-        wear += abs(moved_kwh) * per_kwh[min(max(band, 0), bands - 1)]
+        charge = take(charge_kw, step, 0)
+        moved_kwh, rate = min(charge * in_h, charge * out_h), in_all(per_kwh[0])
+        for band in range(1, bands):
+            is_reached = storage.usable_kwh * band / bands <= stored_kwh + moved_kwh * 0.5
+            rate += is_reached * (per_kwh[band] - per_kwh[band - 1])
+        wear += max(moved_kwh, 0 - moved_kwh) * rate
         stored_kwh += moved_kwh
     return wear
-
-
-@vectorised
-def _meter(
-    net_kw: FloatArray,
-    charge_kw: FloatArray,
-    apart_kw: FloatArray,
-    fed_kw: FloatArray,
-    pv_kw: float,
-    rules: Rules,
-    pv_first: bool,
-    flows_kw: FloatArray,
-) -> tuple[float, float, float, float, float]:
-    """Fills each step's import, export and unused braking. Gives the first five of `Year`."""
-    zero, pv, cap = np.float32(0), np.float32(pv_kw), np.float32(rules.max_export_kw)
-    passed, needed = np.float32(rules.efficiency), np.float32(1 / rules.efficiency)
-    braking_last = np.float32(pv_first)
-    imported = exported = unused_pv = unused_braking = charged = zero
-    for step in range(len(net_kw)):
-        net, after = net_kw[step], net_kw[step] + charge_kw[step]
-        short, left = max(after, zero), max(-after, zero)
-        to_storage = max(short - max(net, zero), zero)
-        spare_pv = min(max(-net, zero), pv)
-        # Where PV was stored first, what is left is braking first.
-        pv_left = max(left - braking_last * (max(-net, zero) - spare_pv), zero)
-        pv_left = min(pv_left, spare_pv)
-        bought = (short - to_storage) * passed + to_storage * needed + apart_kw[step]
-        sold, wasted = min(pv_left, cap), (left - pv_left) * needed + fed_kw[step]
-        flows_kw[0, step], flows_kw[1, step], flows_kw[2, step] = bought, sold, wasted
-        imported += bought
-        exported += sold
-        unused_pv += pv_left - sold
-        unused_braking += wasted
-        charged += charge_kw[step]
-    share = 1 / len(net_kw)
-    return (
-        float(imported) * share,
-        float(exported) * share,
-        float(unused_pv) * share,
-        float(unused_braking) * share,
-        -float(charged) * share,
-    )
-
-
-@vectorised
-def _highest_mean(flows_kw: FloatArray, window: int) -> float:
-    highest_kw = 0.0
-    for start in range(0, flows_kw.shape[1], window):
-        total_kw = 0.0
-        for step in range(np.uint64(start), np.uint64(start + window)):
-            total_kw += flows_kw[0, step]
-        highest_kw = max(highest_kw, total_kw / window)
-    return highest_kw
-
-
-@compiled
-def _netted(flows_kw: FloatArray, period: int, feeds_back: bool) -> tuple[float, float]:
-    """The hour's means of the PV, and of the braking before it, that are set against import."""
-    steps, pv_kw, braking_kw = flows_kw.shape[1], 0.0, 0.0
-    for start in range(0, steps, period):
-        imported = exported = fed = 0.0
-        for step in range(start, start + period):
-            imported += flows_kw[0, step]
-            exported += flows_kw[1, step]
-            fed += flows_kw[2, step]
-        fed = min(fed, imported) if feeds_back else 0.0
-        pv_kw, braking_kw = pv_kw + min(exported, imported - fed), braking_kw + fed
-    return pv_kw / steps, braking_kw / steps

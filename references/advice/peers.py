@@ -98,16 +98,18 @@ def best_on_a_grid(section, keys, points=6):
 def share_of_foresight(section, row, keys, hours):
     """What the design's battery saves in these hours, of what it could with perfect foresight."""
     appraiser = appraiser_of(section, keys)
-    operator, bus = appraiser.operator, appraiser.site.judged.bus.during(hours)
+    operator, bus = appraiser.operator.during(hours), appraiser.site.judged.bus.during(hours)
     design = Design((row["pv_kwp"],), row["battery_kwh"], row["battery_kw"])
-    idle = operator.run(replace(design, battery_kwh=0.0), bus, Orders(), hours)
-    year = operator.run(design, bus, appraiser.appraise(design).orders, hours)
-    ours = meter_figures(operator, idle, year, True, hours)["bill_saving_per_year"]
+    idle = operator.run(replace(design, battery_kwh=0.0), bus, Orders())
+    year = operator.run(design, bus, appraiser.appraise(design).orders)
+    ours = meter_figures(operator.read(idle, True), operator.read(year, True))[
+        "bill_saving_per_year"
+    ]
     meter = replay.Meter(**vars(section.prices), max_export_kw=appraiser.terms.max_export_kw)
     most = _most_saving(
         meter._replace(buy_per_kwh=meter.buy_per_kwh[hours]),
         load_kw(section, appraiser.terms.seed)[hours],
-        operator.output_kw(design)[hours],
+        operator.output_kw(design),
         store_of(row, appraiser.terms),
     )
     return ours / most

@@ -27,7 +27,7 @@ class Score(NamedTuple):
         return self.annual_saving * life_years - self.cost
 
     def npv(self, life_years: float, discount_rate: float) -> float:
-        return finance.npv(self.cost, self.annual_saving, discount_rate, life_years)
+        return finance.level_npv(self.cost, self.annual_saving, discount_rate, life_years)
 
     @property
     def payback_years(self) -> float:
