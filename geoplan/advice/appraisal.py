@@ -20,7 +20,6 @@ from geoplan.advice.tuning import (
 from geoplan.core.design import Design
 from geoplan.economics import cash_flow
 from geoplan.economics.costs import design_costs
-from geoplan.economics.finance import present_value
 from geoplan.economics.risk import OTHER_TRAFFIC
 from geoplan.plant.bus import Bus
 from geoplan.plant.controller import Tuning
@@ -54,11 +53,7 @@ class Appraised:
 
     def worth(self, npv: float, terms: Terms) -> "Appraised":
         """With its bill savings moved so that this is its NPV."""
-        finance = terms.finance
-        years = present_value(
-            finance.discount_rate, finance.horizon_years, finance.escalation_per_year
-        )
-        more = (npv - self.npv) / years
+        more = (npv - self.npv) / terms.finance.saving_years
         names = ("bill_saving_per_year", "energy_saving_per_year", *OTHER_TRAFFIC)
         return self.revised(terms, **{name: self.figures[name] + more for name in names})
 
@@ -114,6 +109,7 @@ class Appraiser:
         self.mean_kw = self.load_kwh / site.section.traffic.clock.hours
         self.nothing = Design((0.0,) * len(site.section.pv.assets))
         self._degradation = float(terms.finance.mean_degradation(terms.finance.discount_rate))
+        self._lifetime = terms.finance.saving_years
         metering = self.operator.metering(self.nothing)
         # Sorted steps cannot tell what a meter makes of a part of an hour.
         by_order = metering.demand_window_s is not None or (metering.netting_s or 3600) < 3600
@@ -146,10 +142,23 @@ class Appraiser:
         """For a search: a design with storage on a sample of the year, and at its PV's mean age."""
         return self._figures(design, self._sample_for(design), 1 - self._degradation)
 
+    def npv(self, design: Design) -> float:
+        """The appraisal's. Without storage or years of peaks, one run at mean age gives it."""
+        if design.storage_kwh or self.site.years:
+            return self.appraise(design).npv
+        return self.hoped_npv(design)
+
+    def hoped_npv(self, design: Design, outlook: float = 1.0) -> float:
+        """The rough NPV if savings were `outlook` times as large."""
+        figures = self.rough(design)
+        more = (outlook - 1) * self._lifetime * figures["bill_saving_per_year"]
+        return float(figures["npv"] + more)
+
     def sampling_error(self, design: Design) -> float:
-        """How far the rough sample overstates the bill saving of a design with no storage."""
+        """How far the rough sample overstates the lifetime saving of a design with no storage."""
         sampled = self._figures(design, self._rough, 1 - self._degradation)
-        return float(sampled["bill_saving_per_year"] - self.rough(design)["bill_saving_per_year"])
+        more = sampled["bill_saving_per_year"] - self.rough(design)["bill_saving_per_year"]
+        return float(more * self._lifetime)
 
     def survey(self, design: Design) -> Figures:
         """For a search by energies: a third of the first year, coarsely and with no tuning."""

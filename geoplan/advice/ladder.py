@@ -10,31 +10,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from geoplan.advice.appraisal import Appraised, Appraiser, Figures
+from geoplan.advice.appraisal import Appraised, Appraiser
 from geoplan.advice.frontier import Frontier
-from geoplan.advice.search import LEAST_INVERTER_KW, Room, climb, snapped
+from geoplan.advice.search import LEAST_INVERTER_KW, Room, climb, polished, snapped
+from geoplan.advice.storage_search import StorageSearch
 from geoplan.core.design import Connection, Design, Proposal
 from geoplan.economics.costs import converter_cost_per_year
-from geoplan.economics.finance import present_value
 
 # Rungs of PV in each doubling, for as long as more PV would pay at `_HOPEFUL` times the savings.
 _RUNGS = 3
 _HOPEFUL = 2.0
-# Storage is also sized as if all savings were so many times as large.
-_OUTLOOKS = (1.8, 1.3, 1.0, 0.75)
-# Storage whose rough NPV is within this share of the best design's is appraised. Where it adds the
-# second share, it is also sized on the whole year.
-_CONTENDS, _MATTERS = 0.02, 0.05
 
 
 def ladders(appraiser: Appraiser, proposals: Sequence[Sequence[Proposal]]) -> list[list[Appraised]]:
     """For each intensity, given its proposals, the designs in order of investment."""
-    frontier, found = Frontier(appraiser), []
+    frontier, storage, found = Frontier(appraiser), StorageSearch(appraiser), []
     for intensity_index, proposed in enumerate(proposals):
         ladder = _Ladder(appraiser, Room(appraiser, intensity_index))
         models: dict[Design, tuple[str, ...]] = {}
         for connection in ladder.connections:
-            models |= dict.fromkeys(ladder.designs(connection, frontier), ())
+            models |= dict.fromkeys(ladder.designs(connection, frontier, storage), ())
         for proposal in proposed:
             design = ladder.connected(proposal.design)
             models[design] = (*models.get(design, ()), proposal.option)
@@ -53,23 +48,21 @@ class _Ladder:
         self.connections: tuple[Connection, ...] = ("ac",)
         if appraiser.site.section.dc:
             self.connections = self.terms.connections
-        finance = self.terms.finance
-        self._lifetime: float = present_value(
-            finance.discount_rate, finance.horizon_years, finance.escalation_per_year
-        )
 
-    def designs(self, connection: Connection, frontier: Frontier) -> Iterator[Design]:
+    def designs(
+        self, connection: Connection, frontier: Frontier, storage: StorageSearch
+    ) -> Iterator[Design]:
         hub_kw = self.room.scale_kw if self.has_hub else 0.0
         bare = replace(self.appraiser.nothing, connection=connection, hub_kw=hub_kw)
         rungs = list(self._rungs(bare))
-        best = self._polished(max(rungs, key=self._npv)) if rungs else bare
+        best = self._best_near(rungs) if rungs else bare
         yield from (design for design in (*rungs, best) if design.builds)
         if self.terms.fixed_storage_kwh:
             fixed = self.room.with_battery(bare, 0.0, self.room.scale_kw)
             stored = list(self._rungs(fixed)) or [fixed]
-            yield from (*stored, self._polished(max(stored, key=self._npv)))
+            yield from (*stored, self._best_near(stored))
         elif self.terms.fixed_storage_kwh is None and self.room.practical_kwh:
-            yield from self._with_storage([*rungs, best])
+            yield from storage.designs(self.room, [*rungs, best])
         if connection == self.connections[0] or self.terms.limits.bind:
             yield from frontier.designs(self.room, replace(best, inverter_kw=0.0))
 
@@ -91,10 +84,12 @@ class _Ladder:
             return self.appraiser.nothing
         if self.has_hub and not design.hub_kw:
             design = replace(design, hub_kw=self.room.scale_kw)
-            return climb(design, self.room.converter_moves(design, (2, 1 / 2)), self._rough_npv)
+            return climb(
+                design, self.room.converter_moves(design, (2, 1 / 2)), self.appraiser.hoped_npv
+            )
         ways = [replace(design, connection=connection) for connection in self.connections]
         ways += [sold for way in ways if (sold := self._with_inverter(way))]
-        return max(ways, key=self._rough_npv) if len(ways) > 1 else ways[0]
+        return max(ways, key=self.appraiser.hoped_npv) if len(ways) > 1 else ways[0]
 
     def _rungs(self, bare: Design) -> Iterator[Design]:
         room, before, hopeful, skipped = self.room, -math.inf, True, 0
@@ -110,10 +105,12 @@ class _Ladder:
             if not (hopeful or skipped >= _RUNGS or total_kwp in kinks_kwp):
                 continue
             bare = replace(bare, pv_kwp=room.pv(total_kwp))
-            bare = climb(bare, room.converter_moves(bare, (2**0.5, 2**-0.5)), self._rough_npv)
+            bare = climb(
+                bare, room.converter_moves(bare, (2**0.5, 2**-0.5)), self.appraiser.hoped_npv
+            )
             ways = [bare, *filter(None, [self._with_inverter(bare)])]
-            design = max(ways, key=self._rough_npv)
-            worth = self._worth(self.appraiser.rough(design), _HOPEFUL)
+            design = max(ways, key=self.appraiser.hoped_npv)
+            worth = self.appraiser.hoped_npv(design, _HOPEFUL)
             hopeful, before, skipped = worth > before, worth, 0
             yield design
 
@@ -131,54 +128,5 @@ class _Ladder:
             return None
         return replace(design, inverter_kw=snapped(max(rating_kw, LEAST_INVERTER_KW)))
 
-    def _with_storage(self, unstored: list[Design]) -> Iterator[Design]:
-        room, best = self.room, unstored[-1]
-        starts = []
-        if self.terms.builds_battery:
-            starts.append(room.with_battery(best, room.scale_kw, room.scale_kw))
-            # One battery is always appraised, to show how far it is from paying.
-            yield starts[0]
-        if self.terms.builds_supercap:
-            starts.append(room.with_supercap(best, room.scale_kw / 64, room.scale_kw))
-        for design in starts:
-            for outlook in _OUTLOOKS:
-
-                def worth(design: Design, outlook: float = outlook) -> float:
-                    return self._worth(self.appraiser.rough(design), outlook)
-
-                design = climb(design, room.moves(design, 2.0), worth)
-                gain = worth(design) - self._unstored_worth(design, unstored, outlook)
-                if gain < -_CONTENDS * abs(worth(design)):
-                    break
-                if outlook == 1:
-                    design = climb(design, room.moves(design, 2**0.5), worth)
-                    gain = worth(design) - self._unstored_worth(design, unstored, outlook)
-                    yield self._polished(design) if gain > _MATTERS * worth(design) else design
-                elif gain > 0:
-                    yield design
-                if gain <= 0:
-                    break
-
-    def _unstored_worth(self, design: Design, unstored: list[Design], outlook: float) -> float:
-        """The best with no storage, less what the rough sample misses of the design's PV."""
-        best = max(self._worth(self.appraiser.rough(other), outlook) for other in unstored)
-        idle = replace(design, battery_kwh=0.0, battery_kw=0.0, supercap_kwh=0.0, supercap_kw=0.0)
-        return best + outlook * self._lifetime * self.appraiser.sampling_error(idle)
-
-    def _polished(self, design: Design) -> Design:
-        """The best design nearby, on the whole year."""
-        steps = (2 ** (1 / 4),) if design.storage_kwh else (2 ** (1 / 6), 2 ** (1 / 24))
-        for step in steps:
-            design = climb(design, self.room.moves(design, step), self._npv)
-        return climb(design, self.room.asset_moves(1.05), self._npv)
-
-    def _npv(self, design: Design) -> float:
-        return self.appraiser.appraise(design).npv
-
-    def _rough_npv(self, design: Design) -> float:
-        return float(self.appraiser.rough(design)["npv"])
-
-    def _worth(self, figures: Figures, outlook: float) -> float:
-        """The NPV if savings were `outlook` times as large."""
-        more = (outlook - 1) * self._lifetime * figures["bill_saving_per_year"]
-        return float(figures["npv"] + more)
+    def _best_near(self, rungs: list[Design]) -> Design:
+        return polished(max(rungs, key=self.appraiser.npv), self.room, self.appraiser.npv)

@@ -41,6 +41,13 @@ def climb(start: Design, moves: Sequence[Move], worth: Worth) -> Design:
     return best
 
 
+def polished(design: Design, room: "Room", worth: Worth) -> Design:
+    """The best design nearby, in short steps."""
+    for step in (2 ** (1 / 4),) if design.storage_kwh else (2 ** (1 / 6), 2 ** (1 / 24)):
+        design = climb(design, room.moves(design, step), worth)
+    return climb(design, room.asset_moves(1.05), worth)
+
+
 def _margin(worth: float) -> float:
     return _LEAST_GAIN * abs(worth) if math.isfinite(worth) else 0.0
 

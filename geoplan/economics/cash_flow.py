@@ -38,6 +38,12 @@ class Finance:
     converter_life_years: float
     supercap_life_years: float
 
+    @property
+    def saving_years(self) -> float:
+        """The present worth of a yearly saving of 1 that grows with prices."""
+        growth = self.escalation_per_year
+        return float(present_value(self.discount_rate, self.horizon_years, growth))
+
     def mean_degradation(self, rate: Any) -> Any:
         """The share of the PV's output that is lost, as a discounted mean over its life."""
         years, growth = min(self.pv_life_years, self.horizon_years), self.escalation_per_year
