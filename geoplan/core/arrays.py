@@ -31,7 +31,7 @@ def vectorised(function: _Function) -> _Function:
 
 
 def inlined(function: _Function) -> _Function:
-    """As `vectorised`, for a part of an inner loop. It may make no array, and counts no reference."""
+    """As `vectorised`, for a part of an inner loop. It cannot make an array."""
     return cast(_Function, _Kernel(function, fastmath=_ANY_ORDER, forceinline=True, _nrt=False))
 
 

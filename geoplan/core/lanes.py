@@ -20,11 +20,13 @@ from geoplan.core.arrays import FloatArray, IntArray, inlined
 LANES = 16
 Lanes: TypeAlias = Any
 
+# Such a function is given the types of its arguments, and gives the code that stands for its call.
+_built_in: Callable[[Callable[..., Any]], Callable[..., Lanes]] = intrinsic
 _BLOCK = 8
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 
 
-class _LanesType(types.Type):
+class _LanesType(types.Type):  # type: ignore[misc]
     pass
 
 
@@ -32,7 +34,7 @@ _LANES = _LanesType("Lanes")
 
 
 @register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: Any) -> None:
         super().__init__(manager, kind, _VECTOR)
 
@@ -69,16 +71,17 @@ def _extreme(name: str, builder: Any, one: Any, other: Any) -> Any:
     return builder.call(function, [one, other], fastmath=("nnan", "nsz"))
 
 
-for _function, _build in {
-    operator.add: lambda ir_, a, b: ir_.fadd(a, b),
-    operator.iadd: lambda ir_, a, b: ir_.fadd(a, b),
-    operator.sub: lambda ir_, a, b: ir_.fsub(a, b),
-    operator.mul: lambda ir_, a, b: ir_.fmul(a, b),
-    operator.lt: lambda ir_, a, b: ir_.uitofp(ir_.fcmp_ordered("<", a, b), _VECTOR),
-    operator.le: lambda ir_, a, b: ir_.uitofp(ir_.fcmp_ordered("<=", a, b), _VECTOR),
+_OPERATIONS: dict[Any, Callable[..., Any]] = {
+    operator.add: lambda code, a, b: code.fadd(a, b),
+    operator.iadd: lambda code, a, b: code.fadd(a, b),
+    operator.sub: lambda code, a, b: code.fsub(a, b),
+    operator.mul: lambda code, a, b: code.fmul(a, b),
+    operator.lt: lambda code, a, b: code.uitofp(code.fcmp_ordered("<", a, b), _VECTOR),
+    operator.le: lambda code, a, b: code.uitofp(code.fcmp_ordered("<=", a, b), _VECTOR),
     min: partial(_extreme, "minnum"),
     max: partial(_extreme, "maxnum"),
-}.items():
+}
+for _function, _build in _OPERATIONS.items():
     _define(_function, _build)
 
 
@@ -93,13 +96,17 @@ def _is_table(kind: Any) -> bool:
     return bool(kind.dtype == types.float32 and kind.ndim == 2 and kind.layout == "C")
 
 
-@intrinsic
+@_built_in
 def in_all(_: Any, number: Any) -> Any:
     """`in_all(number)`: the same in every lane."""
-    return _LANES(number), lambda context, ir_, _, values: _as_lanes(context, ir_, *values, number)
+
+    def lowered(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return _as_lanes(context, builder, values[0], number)
+
+    return _LANES(number), lowered
 
 
-@intrinsic
+@_built_in
 def take(_: Any, table: Any, row: Any, first: Any) -> Any:
     """`take(table, row, first)` reads `table[row, first : first + LANES]`, which must be there."""
 
@@ -111,7 +118,7 @@ def take(_: Any, table: Any, row: Any, first: Any) -> Any:
     return (_LANES(table, types.intp, types.intp), lowered) if _is_table(table) else None
 
 
-@intrinsic
+@_built_in
 def put(_: Any, table: Any, row: Any, first: Any, lanes: Any) -> Any:
     """`put(table, row, first, lanes)` writes where `take` reads."""
 
@@ -123,7 +130,7 @@ def put(_: Any, table: Any, row: Any, first: Any, lanes: Any) -> Any:
     return (signature, lowered) if _is_table(table) else None
 
 
-@intrinsic
+@_built_in
 def _turn_block(_: Any, table: Any, rows: Any, lane: Any, step: Any, out: Any) -> Any:
     """`into_lanes` for `_BLOCK` lanes and steps, by the three rounds of a transposition."""
     short = ir.VectorType(ir.FloatType(), _BLOCK)

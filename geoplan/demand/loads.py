@@ -1,15 +1,18 @@
 """A section's traffic to its load: weeks of 30 s steps, which repeat through the year."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial, reduce
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from geoplan.core.arrays import FloatArray, IntArray
 from geoplan.core.clock import Clock
-from geoplan.core.load import DAY_STEP_S, DAY_STEPS, HOUR_STEPS, Load
+from geoplan.core.load import DAY_STEP_S, DAY_STEPS, HOUR_STEPS, Load, Steps
 from geoplan.core.seeds import generator
-from geoplan.core.traffic import Count, Timetable, Traffic
+from geoplan.core.traffic import Count, Passages, Timetable, Traffic
 from geoplan.demand.counts import counted_days
 from geoplan.demand.passages import added_up, crossings, drawn_kwh, kwh_per_km, regenerated_share
 from geoplan.demand.patterns import bursts, duration_curves
@@ -22,15 +25,11 @@ _MOST_BRAKING_SCALE = 2.0
 
 @dataclass(frozen=True)
 class Hours:
-    """Drawn and braking power, shaped (pattern, step), and the pattern of each hour of the year.
-
-    Simulated trains also have `arms_kw`, the net power of each feeder arm.
-    """
+    """Drawn and braking power, shaped (pattern, step), and the pattern of each hour of the year."""
 
     drawn_kw: FloatArray
     braking_kw: FloatArray
     pattern_of_hour: IntArray
-    arms_kw: FloatArray | None = None
 
     def year_mean(self, power_kw: FloatArray) -> float:
         return float(power_kw.mean(axis=1, dtype=np.float64)[self.pattern_of_hour].mean())
@@ -73,56 +72,92 @@ def mean_kw(traffic: Traffic) -> float:
     return traffic.scale * (timetabled_kw + sum(map(_counted_kw, traffic.counts)))
 
 
-def simulated(
-    traffic: Traffic, seed: int, weeks: int = WEEKS, sampled: bool = False
-) -> tuple[Hours, FloatArray]:
+class _Service(NamedTuple):
+    """The trains of a timetable or of a count, shaped (drawn or braking, arm, pattern, step).
+
+    The drawn and the braking power are each to be taken so many `times`.
+    """
+
+    hourly_kw: FloatArray
+    times: FloatArray
+    typical_days_kw: Callable[[], FloatArray]
+
+
+def simulated(traffic: Traffic, seed: int, weeks: int = WEEKS) -> tuple[Hours, FloatArray]:
     """Every step of the repeating days, and typical days shaped (day, arm, step)."""
+    pattern_of_hour, patterns, services = _services(traffic, seed, weeks, sampled=False)
+    total_kw = np.zeros((2, patterns, HOUR_STEPS), np.float32)
+    typical_kw = np.zeros((2, 2, TYPICAL_DAYS, DAY_STEPS))
+    for service in services:
+        total_kw += service.hourly_kw.sum(axis=1) * service.times[:, None, None]
+        typical_kw += service.typical_days_kw()
+    hours = Hours(total_kw[0], total_kw[1], pattern_of_hour)
+    return hours, as_mean_days(typical_kw, hours)
+
+
+def simulated_arms(traffic: Traffic, seed: int, weeks: int, sampled: bool = False) -> Steps:
+    """The same steps as the net power of each feeder arm."""
+    pattern_of_hour, patterns, services = _services(traffic, seed, weeks, sampled)
+    shape, signs = (2, patterns, HOUR_STEPS), np.array([1, -1], np.float32)
+    parts_kw = [(own.times * signs) @ own.hourly_kw.reshape(2, -1) for own in services]
+    arms_kw = reduce(np.add, parts_kw).reshape(shape) if parts_kw else np.zeros(shape, np.float32)
+    return Steps(pattern_of_hour.astype(np.int64), arms_kw)
+
+
+def _services(
+    traffic: Traffic, seed: int, weeks: int, sampled: bool
+) -> tuple[IntArray, int, list[_Service]]:
+    """The pattern of each hour, the number of patterns, and the trains that draw any power."""
     table, counts = traffic.timetable, [count for count in traffic.counts if count.km_per_day]
     days = 7 * weeks if counts else table.days if table else 1
     clock = Clock(traffic.clock.year, table.timezone) if table else traffic.clock
-    pattern_of_hour = _pattern_of_hour(clock, days)
-    weights = np.bincount(pattern_of_hour, minlength=24 * days) / clock.hours
+    pattern_of_hour, services = _pattern_of_hour(clock, days), []
+    weights = np.bincount(pattern_of_hour, minlength=24 * days) / (clock.hours * HOUR_STEPS)
     # Where local hours are not whole hours of UTC, the patterns start at the half hour.
     late_steps = round(clock.hour_of_day[0] % 1 * HOUR_STEPS)
-    total_kw = np.zeros((2, 2, 24 * days, HOUR_STEPS), np.float32)
-    typical_kw = np.zeros((2, 2, TYPICAL_DAYS, DAY_STEPS))
 
     def add(
-        days_kw: FloatArray, typical_days_kw: FloatArray, year_kw: float, share: float | None = None
+        days_kw: FloatArray,
+        typical_days_kw: Callable[[], FloatArray],
+        year_kw: float,
+        share: float | None = None,
     ) -> None:
         """Scaled to draw `year_kw`, and to give back the `share` of it if there is one."""
-        hourly_kw = np.roll(days_kw.reshape(2, 2, -1), -late_steps, axis=2).reshape(total_kw.shape)
-        drawn_kw, braking_kw = hourly_kw.mean(axis=3, dtype=np.float64).sum(axis=1) @ weights
+        if late_steps:
+            days_kw = np.roll(days_kw.reshape(2, 2, -1), -late_steps, axis=2)
+        hourly_kw = days_kw.reshape(2, 2, -1, HOUR_STEPS)
+        drawn_kw, braking_kw = (hourly_kw @ np.ones(HOUR_STEPS, np.float32) @ weights).sum(axis=1)
+        braking = 1.0
         if share is not None and braking_kw > 0:
-            hourly_kw[1] *= min(share * drawn_kw / braking_kw, _MOST_BRAKING_SCALE)
+            braking = min(share * drawn_kw / braking_kw, _MOST_BRAKING_SCALE)
         if drawn_kw > 0:
-            total_kw[...] += hourly_kw * np.float32(traffic.scale * year_kw / drawn_kw)
-            typical_kw[...] += typical_days_kw
+            times = np.array([1, braking]) * (traffic.scale * year_kw / drawn_kw)
+            services.append(_Service(hourly_kw, times.astype(np.float32), typical_days_kw))
 
     if table:
         days_kw = added_up(table.passages, table.passage, table.start_s, table.days, sampled)
-        nearest = nearest_days(days_kw[0].sum(axis=(0, 2)))
-        shift = _steps_ahead(traffic.clock, clock)
+        nearest = np.resize(nearest_days(days_kw[0].sum(axis=(0, 2))), TYPICAL_DAYS)
         add(
             np.tile(days_kw, (days // table.days, 1)),
-            np.roll(days_kw[:, :, np.resize(nearest, TYPICAL_DAYS)], shift, axis=-1),
+            lambda: np.roll(days_kw[:, :, nearest], _steps_ahead(traffic.clock, clock), axis=-1),
             _timetabled_kw(table),
         )
     for number, count in enumerate(counts):
         random = generator(seed, "trains", number, *traffic.stream.split())
         passages = crossings(count.train, count.arm_km)
-        # A typical day has one train at least, which is lighter where less than one runs.
-        typical = np.full(TYPICAL_DAYS, max(count.per_day, 1.0))
         add(
             counted_days(count, passages, np.tile(count.per_weekday, weeks), random, sampled),
-            counted_days(count, passages, typical, random) * min(count.per_day, 1.0),
+            partial(_typical_days_kw, count, passages, random),
             _counted_kw(count),
             regenerated_share(count.train),
         )
-    hours = Hours(
-        total_kw[0].sum(axis=0), total_kw[1].sum(axis=0), pattern_of_hour, total_kw[0] - total_kw[1]
-    )
-    return hours, as_mean_days(typical_kw, hours)
+    return pattern_of_hour, 24 * days, services
+
+
+def _typical_days_kw(count: Count, passages: Passages, random: np.random.Generator) -> FloatArray:
+    """A typical day has one train at least, which is lighter where less than one runs."""
+    per_day = np.full(TYPICAL_DAYS, max(count.per_day, 1.0))
+    return counted_days(count, passages, per_day, random) * min(count.per_day, 1.0)
 
 
 def nearest_days(energy: FloatArray) -> IntArray:

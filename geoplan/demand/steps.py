@@ -7,7 +7,7 @@ import numpy as np
 from geoplan.core.load import HOUR_STEPS, Steps
 from geoplan.core.traffic import Traffic
 from geoplan.demand.bursts import in_steps
-from geoplan.demand.loads import WEEKS, mean_kw, simulated
+from geoplan.demand.loads import WEEKS, mean_kw, simulated_arms
 from geoplan.demand.meters import metered_hours
 
 _WEEK_H = 168
@@ -47,15 +47,14 @@ def _trains(traffic: Traffic, seed: int, weeks: int, dc: bool) -> Steps:
 
     So on DC each step is a sample of 5 s, moved so that every five minutes keep their energy.
     """
-    hours, _ = simulated(traffic, seed, weeks)
-    arms_kw = hours.arms_kw
-    assert arms_kw is not None
-    if dc:
-        means_kw, samples_kw = (
-            np.asarray(own.arms_kw).reshape(-1, _BLOCK_STEPS)
-            for own in (hours, simulated(traffic, seed, weeks, sampled=True)[0])
-        )
-        each = np.ones((_BLOCK_STEPS, 1), np.float32)
-        weights = np.abs(means_kw) / np.maximum(np.abs(means_kw) @ each, np.float32(1e-9))
-        arms_kw = (samples_kw + (means_kw - samples_kw) @ each * weights).reshape(arms_kw.shape)
-    return Steps(hours.pattern_of_hour.astype(np.int64), arms_kw)
+    means = simulated_arms(traffic, seed, weeks)
+    if not dc:
+        return means
+    means_kw, samples_kw = (
+        own.arms_kw.reshape(-1, _BLOCK_STEPS)
+        for own in (means, simulated_arms(traffic, seed, weeks, sampled=True))
+    )
+    each = np.ones((_BLOCK_STEPS, 1), np.float32)
+    weights = np.abs(means_kw) / np.maximum(np.abs(means_kw) @ each, np.float32(1e-9))
+    arms_kw = samples_kw + (means_kw - samples_kw) @ each * weights
+    return means._replace(arms_kw=arms_kw.reshape(means.arms_kw.shape))

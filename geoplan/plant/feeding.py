@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoplan.core.arrays import FloatArray, IntArray, vectorised
+from geoplan.core.arrays import FloatArray, IntArray, inlined, vectorised
+from geoplan.core.lanes import LANES, Lanes, in_all, put, take
 from geoplan.core.systems import System
 
 _SWEEPS = 24
@@ -150,37 +151,29 @@ def _solve(
     """
     count, hours, steps = load_kw.shape
     net_kw, link_kw = np.empty_like(load_kw), np.zeros((4, len(ends), hours), np.float32)
-    rise_v, pull_kw = np.empty((count, steps), np.float32), np.empty(steps, np.float32)
-    zero, source = np.float32(0), np.float32(source_kw_per_v)
-    pv_limit, braking_limit = np.float32(pv_rise_v), np.float32(braking_rise_v)
-    pace, per_v = np.float32(_OVER_RELAXATION), np.float32(0.5 / no_load_v)
+    width = -(-steps // LANES) * LANES
+    rise_v, drawn_kw = np.zeros((count, width), np.float32), np.zeros((count, width), np.float32)
+    moved_v = np.zeros((1, LANES), np.float32)
+    zero, per_v = np.float32(0), np.float32(0.5 / no_load_v)
     for hour in range(hours):
-        rise_v[:] = 0
+        for node in range(count):
+            for step in range(steps):
+                drawn_kw[node, step], rise_v[node, step] = load_kw[node, hour, step], 0
+            for step in range(steps, width):
+                drawn_kw[node, step], rise_v[node, step] = load_kw[node, hour, 0], 0
         for _ in range(_SWEEPS):
-            moved_v = zero
+            moved = in_all(0)
             for node in range(count):
-                line_kw_per_v, own_v, pv = np.float32(1e-6), rise_v[node], pv_kw[node, hour]
-                own_kw = load_kw[node, hour]
-                for step in range(steps):
-                    pull_kw[step] = -own_kw[step]
-                for at in range(first[node], first[node + 1]):
-                    conductance, other_v = kw_per_v[at], rise_v[neighbour[at]]
-                    line_kw_per_v += conductance
-                    for step in range(steps):
-                        pull_kw[step] += conductance * other_v[step]
-                blocked = np.float32(1) / line_kw_per_v
-                conducting = np.float32(1) / (line_kw_per_v + source)
-                for step in range(steps):
-                    with_pv = pull_kw[step] + pv
-                    volts = min(max(with_pv * blocked, with_pv * conducting), pv_limit)
-                    volts = min(max(volts, pull_kw[step] * blocked), braking_limit)
-                    old_v = own_v[step]
-                    # Only a voltage that floats between its limits is slow to settle.
-                    if zero < volts < pv_limit:
-                        volts = min(max(old_v + pace * (volts - old_v), zero), pv_limit)
-                    moved_v = max(moved_v, abs(volts - old_v))
-                    own_v[step] = volts
-            if moved_v < _SETTLED * pv_rise_v:
+                links = first[node], first[node + 1]
+                moved = max(moved, _relax(
+                    rise_v, drawn_kw, node, pv_kw[node, hour], links, neighbour, kw_per_v,
+                    source_kw_per_v, pv_rise_v, braking_rise_v,
+                ))  # fmt: skip
+            put(moved_v, 0, 0, moved)
+            settled = True
+            for lane in range(LANES):
+                settled &= moved_v[0, lane] < _SETTLED * pv_rise_v
+            if settled:
                 break
         for node in range(count):
             own_kw, left_kw, pv = load_kw[node, hour], net_kw[node, hour], pv_kw[node, hour]
@@ -203,3 +196,38 @@ def _solve(
             link_kw[0, link, hour], link_kw[1, link, hour] = forward / steps, backward / steps
             link_kw[2, link, hour], link_kw[3, link, hour] = lost / steps, middle / steps
     return net_kw, link_kw
+
+
+@inlined
+def _relax(
+    rise_v: FloatArray,
+    drawn_kw: FloatArray,
+    node: int,
+    pv_kw: float,
+    links: tuple[int, int],
+    neighbour: IntArray,
+    kw_per_v: FloatArray,
+    source_kw_per_v: float,
+    pv_rise_v: float,
+    braking_rise_v: float,
+) -> Lanes:
+    """Sets one substation's voltages from its neighbours'. Gives how far they moved."""
+    line_kw_per_v, moved_v = 1e-6, in_all(0)
+    for at in range(*links):
+        line_kw_per_v += kw_per_v[at]
+    blocked, conducting = 1 / line_kw_per_v, 1 / (line_kw_per_v + source_kw_per_v)
+    for step in range(0, rise_v.shape[1], LANES):
+        pull_kw = 0 - take(drawn_kw, node, step)
+        for at in range(*links):
+            pull_kw += take(rise_v, neighbour[np.uint64(at)], step) * kw_per_v[np.uint64(at)]
+        with_pv = pull_kw + pv_kw
+        volts = min(max(with_pv * blocked, with_pv * conducting), pv_rise_v)
+        volts = min(max(volts, pull_kw * blocked), braking_rise_v)
+        old_v = take(rise_v, node, step)
+        # Only a voltage that floats between its limits is slow to settle.
+        floats = in_all(0) < min(volts, pv_rise_v - volts)
+        further_v = min(max(old_v + (volts - old_v) * _OVER_RELAXATION, 0), pv_rise_v)
+        volts += floats * (further_v - volts)
+        moved_v = max(moved_v, max(volts - old_v, old_v - volts))
+        put(rise_v, node, step, volts)
+    return moved_v

@@ -64,7 +64,7 @@ def saving(meter, load_kw, pv_kw, store=None, usual_kw=None, year=2025):
         stamps = pd.date_range(str(year), periods=len(pv_kw), freq="h")
         levels = _levels(meter, _timetable(usual_kw, stamps), _forecast(pv_kw, stamps), store)
         window = meter.demand_window_s // 30
-        charge_kw = _steps(load_kw, pv_kw, *levels, meter.max_export_kw, window, *store)
+        charge_kw = steered(load_kw, pv_kw, *levels, meter.max_export_kw, window, *store)
     return bill(meter, load_kw, 0 * pv_kw) - bill(meter, load_kw, pv_kw, charge_kw)
 
 
@@ -125,7 +125,7 @@ def _levels(meter, usual_kw, forecast_kw, store):
 
 
 @numba.njit
-def _steps(
+def steered(
     load_kw, pv_kw, keep, coming, unsold, saleable, grid, max_export_kw, window,
     usable_kwh, power_kw, way, leak_per_day, _wear, shave_kw, reserve_share,
 ):  # fmt: skip
@@ -137,7 +137,7 @@ def _steps(
             net_kw, done = load_kw[hour, step] - pv_kw[hour], step % window
             stored_kwh *= 1 - leak_per_day / 24 / STEPS
             limit_kw = shave_kw
-            if stored_kwh < reserve_kwh and peak_kw > shave_kw:
+            if max(stored_kwh, 0.0) < reserve_kwh and peak_kw > shave_kw:
                 limit_kw += (peak_kw - shave_kw) * (1 - stored_kwh / reserve_kwh)
             limit_kw = limit_kw * (done + 1) - window_kw
 
