@@ -37,7 +37,7 @@ class Accounts:
     @cached_property
     def pv_kw(self) -> FloatArray:
         """All that is on offer."""
-        return np.asarray(np.einsum("a,ast", self.design.pv_kwp, self.problem.days.pv_kw_per_kwp))
+        return self.problem.days.pv_kw(self.design.pv_kwp)
 
     @cached_property
     def export_kw(self) -> FloatArray:
@@ -102,7 +102,7 @@ class Accounts:
         """F₁ of eq. 17, with the charge on feed-back."""
         return self.equipment_cost + self.bill
 
-    @property
+    @cached_property
     def scale(self) -> float:
         """A positive sum of money of the order of the cost, which itself may be 0 or below."""
         problem, days = self.problem, self.problem.days
@@ -114,17 +114,20 @@ class Accounts:
 
     def objective(self, peak_price: float) -> float:
         """What the solvers minimise: cost, peak, and the prices that steer the dispatch."""
+        return self.cost + peak_price * self.excess_kw + self._steering
+
+    @cached_property
+    def _steering(self) -> float:
         problem = self.problem
         drawn_kw = np.maximum(-self.design.hub_kw, 0.0).sum(axis=0)
         lost_kw = (1 - problem.hub_efficiency**2) * drawn_kw
-        steering = 0.0
+        holding = 0.0
         for name, use in self.design.stores.items():
             store = problem.stores[name]
             lost_kw += store.round_trip_loss * np.maximum(-self.stores_kw[name], 0.0)
             held_kwh = problem.days.probability @ use.stored_kwh.mean(axis=1)
-            steering += store.holding_price * float(held_kwh - store.best_soc * use.capacity_kwh)
-        steering += problem.loss_price_per_kwh * problem.days.yearly(lost_kw)
-        return self.cost + peak_price * self.excess_kw + steering
+            holding += store.holding_price * float(held_kwh - store.best_soc * use.capacity_kwh)
+        return holding + problem.loss_price_per_kwh * problem.days.yearly(lost_kw)
 
     def _items(self) -> list[tuple[float, UnitCost]]:
         problem, design = self.problem, self.design

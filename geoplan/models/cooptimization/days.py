@@ -1,7 +1,7 @@
 """A section's year, reduced to a few typical days with their probabilities (section 2.1.3)."""
 
 import numpy as np
-from scipy.cluster.hierarchy import cut_tree, linkage
+from scipy.cluster.hierarchy import linkage
 
 from geoplan.core.arrays import FloatArray, IntArray
 from geoplan.core.case import SectionCase
@@ -24,18 +24,26 @@ def typical_days(case: SectionCase, count: int, step_s: int, two_arms: bool) -> 
     sun = pv.mean(axis=0)
     # Both in units of their means, so that they count as they do in the bill.
     features = np.hstack([values / (np.abs(values).mean() or 1.0) for values in (sun, price)])
-    labels = cut_tree(linkage(features, "ward"), count).ravel()
-    groups = [np.flatnonzero(labels == label) for label in range(count)]
+    groups = _ward_groups(features, count)
     groups.sort(key=lambda group: sun[group].mean())
 
     load_kw = _load_days(case.load.arm_days_kw, count)
     return Days(
-        probability=np.array([len(group) / len(labels) for group in groups]),
+        probability=np.array([len(group) / len(features) for group in groups]),
         load_kw=_in_steps(load_kw if two_arms else load_kw.sum(axis=0, keepdims=True), step_s),
         pv_kw_per_kwp=_in_steps(np.stack([_central_day(pv, g) for g in groups], axis=1), step_s),
         price_per_kwh=_in_steps(np.array([price[group].mean(axis=0) for group in groups]), step_s),
         days_per_year=case.clock.days,
     )
+
+
+def _ward_groups(features: FloatArray, count: int) -> list[IntArray]:
+    """The groups that are left when Ward's method stops at `count`, by their first members."""
+    groups = {day: [day] for day in range(len(features))}
+    merges = linkage(features, "ward")[: len(features) - count, :2].astype(int).tolist()
+    for label, (first, second) in enumerate(merges, start=len(features)):
+        groups[label] = groups.pop(first) + groups.pop(second)
+    return [np.array(group) for group in sorted(map(sorted, groups.values()))]
 
 
 def _by_day(hourly: FloatArray, clock: Clock) -> FloatArray:

@@ -6,11 +6,14 @@ change from the base case's bill for energy. Power is in units of the highest lo
 base costs.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from geoplan.core.arrays import FloatArray, IntArray
+from geoplan.models.cooptimization import pv_alone
 from geoplan.models.cooptimization.accounts import Accounts
 from geoplan.models.cooptimization.interior import (
     GAP_TOLERANCE,
@@ -43,73 +46,104 @@ _SLIVER = 1e-7
 # After a change in the objective of more than this, it is quicker to start afresh.
 _FAR = 0.1
 # The stores' power before any is known, as a share of the highest load.
-_FIRST_POWER = 0.08
+_FIRST_POWER = 0.04
 # How finely each try with merged steps tells powers apart.
 _GRADES = (4, 12)
+
+
+class _Start(NamedTuple):
+    """A solve that one with the same stores and spans can start from."""
+
+    pv_max_kwp: FloatArray
+    peak_price: float
+    spans: Spans | None
+    midway: Iterate
+    last: Iterate
 
 
 class FastSolver:
     """A `Solver` for one section, in which each solve learns from the one before."""
 
     def __init__(self) -> None:
-        self._midway: dict[tuple[StoreName, ...], tuple[float, Iterate]] = {}
-        self._latest: tuple[Problem, float, Iterate] | None = None
+        self._starts: dict[tuple[StoreName, ...], _Start] = {}
         self._merges = True
-        self._like: Design | None = None
+        self._pv_kwp: FloatArray | None = None
         self._power_kw: float | None = None
 
     def __call__(self, problem: Problem, terms: SolveTerms) -> Answer:
+        base = Accounts(problem, nothing_built(problem))
+        if answer := pv_alone.solve(problem, terms.peak_price, GAP_TOLERANCE * base.scale):
+            return answer
         if self._merges and can_merge(problem):
-            if answer := self._merged(problem, terms):
+            if answer := self._merged(base, terms):
                 return answer
             self._merges = terms.rough or not problem.stores
-        return self._step_by_step(problem, terms)
+        model = _Model(base, terms)
+        return model.answer(self._minimise(model))
 
-    def _merged(self, problem: Problem, terms: SolveTerms) -> Answer | None:
+    def _merged(self, base: Accounts, terms: SolveTerms) -> Answer | None:
         """The answer from spans of steps, if it is as close to its bound as any other must be."""
-        if self._like is None:
-            alone = replace(problem, stores={})
-            self._like = self._step_by_step(alone, terms._replace(rough=True)).design
-        for grades in _GRADES:
-            power_kw = self._power_kw or _FIRST_POWER * problem.typical_kw
-            spans = spans_for(problem, self._like, power_kw * bool(problem.stores), grades)
-            if spans is None:
-                break
-            model = _Model(problem, terms, spans)
+        problem = base.problem
+        for spans in self._spans(problem, terms):
+            model = _Model(base, terms, spans)
             try:
-                optimum = minimise(model.program, terms.rough, model.largest, None)
+                optimum = self._minimise(model)
             except SolverError:
                 break
-            draft, lower_bound = model.answer(optimum)
-            self._like = repair_solution(problem, draft)
+            draft, lower_bound, _ = model.answer(optimum)
+            repaired = repair_solution(problem, draft)
+            self._pv_kwp = repaired.pv_kwp
             if problem.stores:
                 self._power_kw = sum(use.power_kw for use in draft.stores.values())
             allowed = lower_bound + GAP_TOLERANCE * model.unit_money
             if terms.rough:
                 allowed = model.in_money(optimum.objective + ROUGH_TOLERANCE)
-            if Accounts(problem, self._like).objective(terms.peak_price) <= allowed:
-                return Answer(draft, lower_bound)
+            if Accounts(problem, repaired).objective(terms.peak_price) <= allowed:
+                return Answer(repaired, lower_bound, repaired=True)
         return None
 
-    def _step_by_step(self, problem: Problem, terms: SolveTerms) -> Answer:
-        """It starts from a point on the way to the solve before."""
-        model, stores = _Model(problem, terms), tuple(problem.stores)
-        largest = model.largest
-        if self._latest and self._latest[0] is problem and self._latest[1] == terms.peak_price:
-            optimum = minimise(model.program, terms.rough, largest, self._latest[2])
-        else:
-            price, start = self._midway.get(stores, (0.0, None))
-            if abs(terms.peak_price - price) * model.unit_kw > _FAR * model.unit_money:
-                start = None
-            optimum = minimise(model.program, terms.rough, largest, start)
-            self._midway[stores] = terms.peak_price, optimum.midway
-        self._latest = problem, terms.peak_price, optimum.last
-        return model.answer(optimum)
+    def _spans(self, problem: Problem, terms: SolveTerms) -> Iterator[Spans]:
+        """Ever finer spans, each for the latest sizes. Those of the solve before may still do."""
+        start = self._starts.get(tuple(problem.stores))
+        if start and start.spans and np.array_equal(start.pv_max_kwp, problem.pv_max_kwp):
+            yield start.spans
+        if self._pv_kwp is None:
+            self._pv_kwp = problem.pv_max_kwp
+            self._pv_kwp = self(
+                replace(problem, stores={}), terms._replace(rough=True)
+            ).design.pv_kwp
+        for grades in _GRADES:
+            power_kw = self._power_kw or _FIRST_POWER * problem.typical_kw
+            spans = spans_for(problem, self._pv_kwp, power_kw * bool(problem.stores), grades)
+            if spans is None:
+                return
+            yield spans
+
+    def _minimise(self, model: "_Model") -> Optimum:
+        """It starts from the solve before, or from a point on the way to that."""
+        problem, terms, stores = model.problem, model.terms, tuple(model.problem.stores)
+        start, first, midway = self._starts.get(stores), None, None
+        if start and start.spans is model.spans:
+            change = abs(terms.peak_price - start.peak_price) * model.unit_kw / model.unit_money
+            if not change and np.array_equal(start.pv_max_kwp, problem.pv_max_kwp):
+                first, midway = start.last, start.midway
+            elif change <= _FAR:
+                first = start.midway
+        optimum = minimise(model.program, terms.rough, model.largest, first)
+        self._starts[stores] = _Start(
+            problem.pv_max_kwp,
+            terms.peak_price,
+            model.spans,
+            midway or optimum.midway,
+            optimum.last,
+        )
+        return optimum
 
 
 class _Model:
-    def __init__(self, problem: Problem, terms: SolveTerms, spans: Spans | None = None) -> None:
+    def __init__(self, base: Accounts, terms: SolveTerms, spans: Spans | None = None) -> None:
         """With `spans`, a block is an even share of a day's spans, and each of its steps is one."""
+        problem = base.problem
         self.problem, self.terms, self.spans, days = problem, terms, spans, problem.days
         self.a_day = BLOCKS_A_DAY if spans else 24
         self.program = Program(self.a_day * len(days.probability))
@@ -117,13 +151,14 @@ class _Model:
         self.steps = np.arange(len(lengths) // self.program.blocks)
         self.length = lengths.reshape(self.program.blocks, -1).T if spans else np.ones((1, 1))
         self.block = np.arange(self.program.blocks)
-        base = Accounts(problem, nothing_built(problem))
         self.energy_bill = days.yearly(
             days.price_per_kwh * base.import_kw
             + problem.feed_back_charge_per_kwh * base.feed_back_kw
         )
         self.unit_kw, self.unit_money = problem.typical_kw, base.scale
         self.largest = _LARGEST * max(problem.pv_max_kwp.sum() / self.unit_kw, 1.0)
+        hours_per_year = days.hours_per_year.repeat(self.a_day) * self.length
+        self.per_price = hours_per_year * (self.unit_kw / self.unit_money)
         self.into_hub: list[Term] = []
         self.added_import: list[Term] = []
 
@@ -229,9 +264,8 @@ class _Model:
         return self.program.columns(self.steps, self._costs(per_kwh))
 
     def _costs(self, per_kwh: FloatArray | float) -> FloatArray:
-        days = self.problem.days
-        per_year = np.broadcast_to(per_kwh * days.hours_per_year, days.price_per_kwh.shape)
-        return self._by_block(per_year) * self.length * (self.unit_kw / self.unit_money)
+        mean_per_kwh = self._by_block(per_kwh) if isinstance(per_kwh, np.ndarray) else per_kwh
+        return mean_per_kwh * self.per_price
 
     def _by_block(self, series: FloatArray) -> FloatArray:
         """From (typical day, step of the day) to (step of the hour, block)."""

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoplan.core.arrays import FloatArray, compiled
+from geoplan.core.arrays import FloatArray, compiled, vectorised
 from geoplan.models.cooptimization.newton import KktSystem
 from geoplan.models.cooptimization.problem import SolverError
 from geoplan.models.cooptimization.program import Program
@@ -34,26 +34,35 @@ GAP_TOLERANCE = 2e-4
 ROUGH_TOLERANCE = 2e-3
 # The most by which a row may then be off.
 _FEASIBILITY_TOLERANCE = 1e-5
-# The x·s at which a point is still central enough to warm-start another program.
-_WARM_START_GAP = 0.2
+# The x·s at which a point is still central enough to warm-start another program, and what is
+# added to it, so that every dual slack has room for the other program's costs.
+_WARM_START_GAP, _WARM_START_LIFT = 0.2, 0.3
 # σ: each step aims at this share of x·s.
-_CENTRING = 0.15
+_CENTRING = 0.1
 _FRACTION_TO_BOUNDARY = 0.9
+# A cold start has every column at this value, and this x·s.
+_FIRST_VALUE, _FIRST_GAP = 0.1, 4.5
+# Below this x·s the steps mostly restore feasibility, which holding columns back would slow.
+_CLOSING_GAP = 3e-4
 # Columns that count as one in the ratio test.
 _BUCKET = 64
 
 
 class StepRule(NamedTuple):
-    """`overrun` is the mean by which buckets may pass 0; no value falls below `kept` of itself."""
+    """`overrun` is the mean by which buckets may pass 0.
+
+    No x and no s falls below its share in `kept` of itself, or in `closing_kept` near the end.
+    """
 
     name: str
     overrun: float
-    kept: float
+    kept: tuple[float, float]
+    closing_kept: tuple[float, float]
     iterations: int
 
 
-_LONG_STEP = StepRule("long step", overrun=0.7, kept=0.55, iterations=90)
-_RATIO_TEST = StepRule("ratio test", overrun=0.0, kept=0.0, iterations=400)
+_LONG_STEP = StepRule("long step", 1.0, kept=(0.5, 0.25), closing_kept=(0.15, 0.25), iterations=90)
+_RATIO_TEST = StepRule("ratio test", 0.0, kept=(0.0, 0.0), closing_kept=(0.0, 0.0), iterations=400)
 
 
 class Iterate(NamedTuple):
@@ -98,8 +107,9 @@ def minimise(program: Program, rough: bool, largest: float, start: Iterate | Non
 
 def _cold_start(kkt: KktSystem) -> Iterate:
     point = np.zeros_like(kkt.costs_and_rhs)
-    point[: kkt.columns] = 1.0
-    return Iterate(point, np.full_like(point[: kkt.columns], 1e-3))
+    x = point[: kkt.columns]
+    x[:] = _FIRST_VALUE
+    return Iterate(point, np.full_like(x, _FIRST_GAP / x.sum()))
 
 
 def _follow_path(
@@ -122,7 +132,7 @@ def _follow_path(
         if not np.isfinite(gap):
             break
         if midway is None and gap < _WARM_START_GAP:
-            midway = Iterate(point.copy(), s.copy())
+            midway = Iterate(point.copy(), s + _WARM_START_LIFT / x.sum())
         proven = objective - lower_bound < GAP_TOLERANCE and primal_inf < _FEASIBILITY_TOLERANCE
         if proven or (rough and gap < ROUGH_TOLERANCE):
             _LOG.debug("optimal" if proven else "rough: no bound is proven")
@@ -139,8 +149,9 @@ def _follow_path(
         _corrector_rhs(target / x.size, predict, x, s, residual, aim, step)
         kkt.solve(step)
         primal, dual = (_step_length(part, rule.overrun) for part in _ratios(x, s, aim, step, ds))
-        _advance(x, step[:n], primal, rule.kept)
-        _advance(s, ds, dual, rule.kept)
+        kept = rule.closing_kept if gap < _CLOSING_GAP else rule.kept
+        _advance(x, step[:n], primal, kept[0])
+        _advance(s, ds, dual, kept[1])
         y += dual * step[n:]
     return None
 
@@ -175,7 +186,7 @@ def _measure(
     return gaps[0], below[0], off[0]
 
 
-@compiled
+@vectorised
 def _corrector_rhs(
     product: float,
     predicted: bool,
@@ -201,7 +212,7 @@ def _corrector_rhs(
             step[i, block] = residual[i, block]
 
 
-@compiled
+@vectorised
 def _ratios(
     x: FloatArray, s: FloatArray, aim: FloatArray, step: FloatArray, ds: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
@@ -219,7 +230,7 @@ def _ratios(
     return primal, dual
 
 
-@compiled
+@vectorised
 def _advance(values: FloatArray, step: FloatArray, length: float, kept: float) -> None:
     for i in range(len(values)):
         for block in range(values.shape[1]):

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dgetrf, dgetrs
 
-from geoplan.core.arrays import FloatArray, IntArray, compiled
+from geoplan.core.arrays import FloatArray, IntArray, vectorised
 from geoplan.models.cooptimization.program import Program, Stage
 
 
@@ -46,6 +46,7 @@ class KktSystem:
         self.costs_and_rhs = np.concatenate(program.costs_and_rhs)[order]
         self._linking = self.place[list(program.linking_index)]
         self._linking_index = np.array(list(program.linking_index.values()))
+        self._sharers = np.bincount(self._linking_index.ravel())
         self._size = int(self._linking_index.max()) + 1
 
         entries = np.concatenate(program.entries)
@@ -69,7 +70,7 @@ class KktSystem:
         """c − Aᵀy in the columns and b − A x in the rows; blocks split a linking one evenly."""
         np.copyto(out, self.costs_and_rhs)
         _subtract_product(self._entries, self._numbers, point, out)
-        totals = self._gather(out[self._linking]) / self._gather(np.ones(self._linking_index.shape))
+        totals = self._gather(out[self._linking]) / self._sharers
         out[self._linking] = totals[self._linking_index]
 
     @property
@@ -137,7 +138,7 @@ def _analyse(*pattern: bytes) -> tuple[_Symbolic, IntArray, IntArray]:
     )
 
 
-@compiled
+@vectorised
 def _subtract_product(
     entries: IntArray, numbers: FloatArray, point: FloatArray, out: FloatArray
 ) -> None:
@@ -149,7 +150,7 @@ def _subtract_product(
             out[column, block] -= numbers[slot, block] * point[row, block]
 
 
-@compiled
+@vectorised
 def _eliminate(
     symbolic: _Symbolic,
     sources: IntArray,
@@ -187,7 +188,7 @@ def _eliminate(
                         numbers[target, block] += numbers[source, block]
 
 
-@compiled
+@vectorised
 def _forward_substitute(
     symbolic: _Symbolic,
     numbers: FloatArray,
@@ -206,7 +207,7 @@ def _forward_substitute(
                 vector[other, block] -= numbers[slot, block] * ratio[block]
 
 
-@compiled
+@vectorised
 def _back_substitute(
     symbolic: _Symbolic,
     numbers: FloatArray,

@@ -9,6 +9,7 @@ from geoplan.core.arrays import FloatArray
 from geoplan.models.cooptimization import wear
 from geoplan.models.cooptimization.accounts import Accounts
 from geoplan.models.cooptimization.problem import (
+    Answer,
     Design,
     Problem,
     Solver,
@@ -112,7 +113,7 @@ class Optimiser:
             at_limit = coefficient * throughput > (1 - WEAR_TOLERANCE) * budget
             held_back = at_limit & (found < (1 - WEAR_TOLERANCE) * coefficient)
             agreed = not too_worn.any() and (turn >= _FREE_ROUNDS or not held_back.any())
-            if agreed and (outcome.converged or turn > 0):
+            if agreed and turn > 0:
                 self._coefficient = coefficient
                 return outcome
             # Cheap wear can bring on deeper, dearer cycles, so the plain iteration may swing.
@@ -132,29 +133,28 @@ class Optimiser:
             ):
                 return outcome
         try:
-            draft, lower_bound = self._solver(problem, terms)
+            answer = self._solver(problem, terms)
         except SolverError:
             return Outcome(self._base.design, terms, np.inf)
-        best = self._simplest(problem, draft, terms)
-        gap = max(best.objective(terms.peak_price) - lower_bound, 0.0) / best.scale
+        best = self._simplest(problem, answer, terms)
+        gap = max(best.objective(terms.peak_price) - answer.lower_bound, 0.0) / best.scale
         outcome = Outcome(best.design, terms, gap)
         self._known.append((problem, outcome))
         return outcome
 
-    def _simplest(self, problem: Problem, draft: Design, terms: SolveTerms) -> Accounts:
+    def _simplest(self, problem: Problem, answer: Answer, terms: SolveTerms) -> Accounts:
         """The repaired design, less any store that makes no difference; or nothing at all."""
-        best, slack = (
-            Accounts(problem, repair_solution(problem, draft)),
-            _NEGLIGIBLE * self._base.scale,
-        )
-        allowed = best.objective(terms.peak_price) + slack
-        for name in () if terms.rough else reversed(draft.stores):
+        draft = answer.design
+        best = Accounts(problem, draft if answer.repaired else repair_solution(problem, draft))
+        allowed = best.objective(terms.peak_price) + _NEGLIGIBLE * self._base.scale
+        for name in () if terms.rough else reversed(best.design.stores):
             others = {other: use for other, use in best.design.stores.items() if other != name}
             simpler = Accounts(problem, repair_solution(problem, replace(draft, stores=others)))
             if simpler.objective(terms.peak_price) <= allowed:
                 best = simpler
-        base = Accounts(problem, self._base.design)
-        return best if base.objective(terms.peak_price) > allowed else base
+        if self._base.objective(terms.peak_price) > allowed:
+            return best
+        return Accounts(problem, self._base.design)
 
 
 def _fits(solved_kwp: FloatArray, outcome: Outcome, most_kwp: FloatArray) -> bool:

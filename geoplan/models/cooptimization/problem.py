@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -28,23 +29,28 @@ class Days:
     def step_h(self) -> float:
         return 24 / self.steps
 
-    @property
+    @cached_property
     def hours_per_year(self) -> FloatArray:
         """The time that one step of each typical day stands for, shaped (day, 1)."""
         return self.probability[:, None] * self.days_per_year * self.step_h
 
-    @property
+    @cached_property
     def traction_kw(self) -> FloatArray:
         return np.maximum(self.load_kw, 0.0)
 
-    @property
+    @cached_property
     def braking_kw(self) -> FloatArray:
         return np.maximum(-self.load_kw, 0.0)
 
-    @property
+    @cached_property
     def threshold_kw(self) -> float:
         """The mean traction power, above which the peak counts (eq. 24)."""
         return self.yearly(self.traction_kw) / (24 * self.days_per_year)
+
+    def pv_kw(self, pv_kwp: FloatArray) -> FloatArray:
+        """All that PV of these sizes offers."""
+        by_kind = self.pv_kw_per_kwp.reshape(len(pv_kwp), self.price_per_kwh.size)
+        return np.asarray(pv_kwp @ by_kind).reshape(self.price_per_kwh.shape)
 
     def yearly(self, per_hour: FloatArray) -> float:
         """The year's sum of a rate: kWh from kW."""
@@ -129,7 +135,7 @@ class Problem:
     def has_hub(self) -> bool:
         return len(self.days.load_kw) > 1
 
-    @property
+    @cached_property
     def typical_kw(self) -> float:
         """The highest load, unless the PV that fits dwarfs it."""
         return float(max(np.abs(self.days.load_kw).max(), self.pv_max_kwp.sum() / 20)) or 1.0
@@ -177,10 +183,14 @@ class Design:
 
 
 class Answer(NamedTuple):
-    """A solver's design, right to its tolerance, and a bound below every design's objective."""
+    """A solver's design, and a bound below every design's objective.
+
+    The design is right only to the solver's tolerance, unless it is `repaired`.
+    """
 
     design: Design
     lower_bound: float
+    repaired: bool = False
 
 
 Solver = Callable[[Problem, SolveTerms], Answer]

@@ -99,19 +99,20 @@ class Program:
         first = len(self.step)
         self.step += steps.tolist()
         self.stage += [stage] * len(steps)
-        self.costs_and_rhs.append(np.broadcast_to(rhs, (len(steps), self.blocks)))
+        self.costs_and_rhs.append(np.full((len(steps), self.blocks), rhs))
         return np.arange(first, len(self.step))
 
     def _link(self, unknown: IntArray, group: IntArray | int) -> IntArray:
-        index = self._linking + np.broadcast_to(group, self.blocks)
+        index = self._linking + np.full(self.blocks, group)
         self.linking_index[unknown.item()], self._linking = index, int(index.max()) + 1
         return unknown
 
     def _fill(self, rows: IntArray, terms: Sequence[Term]) -> None:
         for coefficient, columns in terms:
-            values = np.atleast_2d(coefficient)
-            slots = self._slots + np.arange(len(values))
-            self.coefficients.append(np.broadcast_to(values, (len(values), self.blocks)))
-            self._slots += len(values)
-            runs = rows.repeat(max(len(columns) // len(rows), 1))
-            self.entries.append(np.column_stack(np.broadcast_arrays(runs, columns, slots)))
+            count = len(np.atleast_2d(coefficient))
+            self.coefficients.append(np.full((count, self.blocks), coefficient))
+            entries = np.empty((max(len(rows), len(columns)), 3), np.int64)
+            entries[:, 0], entries[:, 1] = rows.repeat(len(entries) // len(rows)), columns
+            entries[:, 2] = np.arange(self._slots, self._slots + count)
+            self.entries.append(entries)
+            self._slots += count

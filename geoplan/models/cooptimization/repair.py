@@ -21,7 +21,7 @@ def repair_solution(problem: Problem, draft: Design) -> Design:
     most_kwp = problem.pv_max_kwp
     pv_kwp = np.where(draft.pv_kwp > (1 - MIN_SIZE_SHARE) * most_kwp, most_kwp, draft.pv_kwp)
     pv_kwp[pv_kwp < np.minimum(min_size_kw, most_kwp / 2)] = 0.0
-    pv_kw = np.einsum("a,ast", pv_kwp, days.pv_kw_per_kwp)
+    pv_kw = days.pv_kw(pv_kwp)
     stores = {
         name: use
         for name, use in draft.stores.items()
@@ -140,6 +140,8 @@ def _balance(
 
 def _move(flows: FloatArray, limit: FloatArray | float, amount: FloatArray) -> None:
     """Move the flows towards their limit by `amount` in all, and leave in it what is not placed."""
+    if not amount.any():
+        return
     room = limit - flows
     total = np.abs(room).sum(axis=0)
     moved = np.minimum(amount, total)

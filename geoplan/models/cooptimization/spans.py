@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from geoplan.core.arrays import FloatArray, IntArray
-from geoplan.models.cooptimization.problem import Design, Problem
+from geoplan.models.cooptimization.problem import Problem
 
 BLOCKS_A_DAY = 12
 # The spans that a day may have. With more, merging gains too little.
@@ -40,14 +40,20 @@ class Spans:
 
     def levels(self, ends_kwh: FloatArray, retention: float) -> FloatArray:
         """A store's charge at the end of each step, from that at the end of each span."""
-        steps, weight = self.steps, self.weight.ravel()
+        steps, (age, done) = self.steps, self._progress
         before_kwh = np.roll(ends_kwh, 1, axis=1).ravel()
-        added_kwh = ends_kwh.ravel() - before_kwh * retention**steps
-        done = np.cumsum(weight / (self.mean(weight) * steps).repeat(steps))
-        done -= np.arange(len(steps)).repeat(steps)
-        kept = retention ** (1 + np.arange(len(weight)) - self.starts.repeat(steps))
-        levels_kwh = before_kwh.repeat(steps) * kept + added_kwh.repeat(steps) * done
+        kept = retention ** np.arange(steps.max() + 1)
+        added_kwh = ends_kwh.ravel() - before_kwh * kept[steps]
+        levels_kwh = before_kwh.repeat(steps) * kept[age] + added_kwh.repeat(steps) * done
         return np.asarray(levels_kwh.reshape(self.weight.shape))
+
+    @cached_property
+    def _progress(self) -> tuple[IntArray, FloatArray]:
+        """How many of its span's steps, and what share of its weight, each step completes."""
+        steps, weight = self.steps, self.weight.ravel()
+        done = np.cumsum(weight / (self.mean(weight) * steps).repeat(steps))
+        age = 1 + np.arange(len(weight)) - self.starts.repeat(steps)
+        return age, done - np.arange(len(steps)).repeat(steps)
 
 
 def can_merge(problem: Problem) -> bool:
@@ -61,10 +67,10 @@ def can_merge(problem: Problem) -> bool:
     )
 
 
-def spans_for(problem: Problem, like: Design, power_kw: float, grades: int) -> Spans | None:
-    """Spans for PV `like` this and stores of this power, each within 1 ÷ `grades` of that power."""
+def spans_for(problem: Problem, pv_kwp: FloatArray, power_kw: float, grades: int) -> Spans | None:
+    """Spans for this PV and stores of this power, each within 1 ÷ `grades` of that power."""
     days, load_kw = problem.days, problem.days.load_kw[0]
-    pv_kw = np.einsum("a,ast", np.minimum(like.pv_kwp, problem.pv_max_kwp), days.pv_kw_per_kwp)
+    pv_kw = days.pv_kw(np.minimum(pv_kwp, problem.pv_max_kwp))
     net_kw = load_kw - pv_kw
     reach_kw = max(_REACH * power_kw, _LEAST_REACH * problem.typical_kw)
     # Each is 0 where the worth of a kW changes.

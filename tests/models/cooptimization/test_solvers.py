@@ -36,7 +36,7 @@ def test_fast_and_reference_agree(name, settings, made, builds):
 def test_the_proven_bounds_hold_the_optimum_of_highs(case):
     problem = problem_of(*case[1:3])
     terms = SolveTerms(20.0, wear.first_coefficient(problem))
-    draft, lower_bound = FastSolver()(problem, terms)
+    draft, lower_bound, _ = FastSolver()(problem, terms)
     upper_bound = Accounts(problem, repair_solution(problem, draft)).objective(terms.peak_price)
     optimum = reference.solve(problem, terms).lower_bound
     assert optimum * 0.999 < lower_bound <= optimum <= upper_bound < optimum * 1.001
