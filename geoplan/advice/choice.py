@@ -7,9 +7,13 @@ import numpy as np
 
 from geoplan.advice.appraisal import Appraised, export_share, self_sufficiency
 from geoplan.advice.sites import Section
+from geoplan.advice.spool import Kept, Spool
 from geoplan.advice.terms import Terms
 from geoplan.core.arrays import FloatArray
 from geoplan.plant.simulation import Year
+
+# A design's flows in each hour, by their published names.
+Flows = dict[str, Kept]
 
 # Where a limit is out of reach, designs this close to the nearest count as just as near.
 _AS_NEAR = 1.5e-3
@@ -23,12 +27,12 @@ class Ladder(NamedTuple):
 
 
 class Advice(NamedTuple):
-    """`advised` is one of the `rungs`, and `hourly` has its flows by their published names."""
+    """`advised` is one of the `rungs`, and `hourly` has its flows."""
 
     section: Section
     rungs: list[Appraised]
     advised: Appraised
-    hourly: dict[str, FloatArray]
+    hourly: Flows
 
 
 def miss(rung: Appraised, terms: Terms) -> float:
@@ -53,8 +57,12 @@ def allowed(rungs: Iterable[Appraised], terms: Terms) -> list[Appraised]:
 
 
 def hourly_flows(
-    year: Year, pv_kw: FloatArray, received_kw: FloatArray | float, burnt_kw: FloatArray | float
-) -> dict[str, FloatArray]:
+    year: Year,
+    pv_kw: FloatArray,
+    received_kw: FloatArray | float,
+    burnt_kw: FloatArray | float,
+    spool: Spool,
+) -> Flows:
     """`burnt_kw` is the braking that never reaches the design, behind a rectifier."""
     flows = {
         "build_pv_kw": pv_kw,
@@ -65,4 +73,4 @@ def hourly_flows(
         "build_stored_kwh": year.stored_kwh,
         "build_received_kw": np.broadcast_to(received_kw, pv_kw.shape),
     }
-    return {name: values.astype(np.float32) for name, values in flows.items()}
+    return {name: spool.keep(values) for name, values in flows.items()}

@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from geoplan.advice.appraisal import Appraised, Figures, meter_figures
-from geoplan.advice.choice import Advice, Ladder, best, hourly_flows, miss
+from geoplan.advice.choice import Advice, Flows, Ladder, best, hourly_flows, miss
 from geoplan.advice.operation import Operator
 from geoplan.advice.sites import lone_draw
+from geoplan.advice.spool import Spool
 from geoplan.advice.terms import Terms
 from geoplan.core.arrays import FloatArray, IntArray
 from geoplan.core.graphs import along_the_line, components
@@ -51,14 +52,14 @@ class _Variant(NamedTuple):
 
     converters: Converters
     rungs: dict[int, Appraised]
-    hourly: dict[int, dict[str, FloatArray]]
+    hourly: dict[int, Flows]
 
 
 def advise_sections(
     ladders: Sequence[Ladder], links: Links, terms: Terms
 ) -> tuple[list[Advice], Converters]:
     alone = [best(ladder.rungs, terms) for ladder in ladders]
-    variants = list(_variants(ladders, alone, links, terms))
+    variants, spool = list(_variants(ladders, alone, links, terms)), Spool()
     built = np.any([np.zeros(len(links.ends)), *(v.converters.rating_kw for v in variants)], axis=0)
     area = components(len(ladders), links.ends[built])
     # Where variants overlap, the one that gains most there is built.
@@ -94,7 +95,7 @@ def advise_sections(
             ladder.section,
             rungs[at],
             advised[at],
-            hourly.get(at) or _flows(ladder, alone[at], terms),
+            hourly.get(at) or _flows(ladder, alone[at], terms, spool),
         )
         for at, ladder in enumerate(ladders)
     ], converters
@@ -133,7 +134,7 @@ def _link_up(
     order = np.argsort(place[links.ends].max(axis=1), kind="stable")
     order = order if ratings_kw is None else order[ratings_kw[order] > 0]
     waiting, open_ends = Counter(links.ends[order].ravel().tolist()), dict[int, _End]()
-    metered, hourly = {}, {}
+    metered, hourly, spool = {}, {}, Spool()
     for link in order:
         nodes = links.ends[link].tolist()
         for node in nodes:
@@ -158,7 +159,7 @@ def _link_up(
         waiting.subtract(nodes)
         for node in nodes:
             if not waiting[node] and np.ndim((end := open_ends.pop(node)).received_kw):
-                metered[node], hourly[node] = end.metered()
+                metered[node], hourly[node] = end.metered(spool)
     converters.loss_kwh[:] = converters.sent_kwh.sum(axis=1) * (1 - efficiency)
     models = (LINKED,) if ratings_kw is None else (links.option,)
     linked = _priced(rungs, metered, converters, links, terms)
@@ -246,7 +247,7 @@ class _End:
         self.side = Side(net_kw, pv_kw, self.metering.max_export_kw, ladder.section.prices)
         self.received_kw: FloatArray | float = 0.0
 
-    def metered(self) -> tuple[Figures, dict[str, FloatArray]]:
+    def metered(self, spool: Spool) -> tuple[Figures, Flows]:
         """What the converters change of its figures, and its flows with them."""
         before, pv_kw = self.year, self.side.pv_kw
         year = run_year(self.bus.after(self.side.net_kw, pv_kw), pv_kw, self.metering)
@@ -264,13 +265,15 @@ class _End:
         alone, linked = (self.operator.read(each, self.bus.feeds_back) for each in (before, year))
         unchanged = meter_figures(alone, alone)
         more = {name: now - unchanged[name] for name, now in meter_figures(alone, linked).items()}
-        return more, hourly_flows(year, pv_kw, self.received_kw, self.draw.burnt_kw(self.design))
+        burnt_kw = self.draw.burnt_kw(self.design)
+        return more, hourly_flows(year, pv_kw, self.received_kw, burnt_kw, spool)
 
 
-def _flows(ladder: Ladder, rung: Appraised, terms: Terms) -> dict[str, FloatArray]:
+def _flows(ladder: Ladder, rung: Appraised, terms: Terms, spool: Spool) -> Flows:
     operator, draw = Operator(ladder.section, terms), lone_draw(ladder.section, terms)
     year = operator.run(rung.design, draw.met_by(rung.design), rung.orders)
-    return hourly_flows(year, operator.output_kw(rung.design), 0.0, draw.burnt_kw(rung.design))
+    pv_kw, burnt_kw = operator.output_kw(rung.design), draw.burnt_kw(rung.design)
+    return hourly_flows(year, pv_kw, 0.0, burnt_kw, spool)
 
 
 def _no_converters(links: int) -> Converters:

@@ -67,15 +67,12 @@ def advice_results(
             more = [c.name for c in table.columns if c.name in designs and c.name not in named]
             on = ["section_id", "design"]
             tables[table.name] = named.merge(designs[on + more], on=on)
-    hourly = xr.Dataset(
-        {
-            name: (
-                ("section", "intensity", "time"),
-                np.array([[own.hourly[name]] for own in advice]),
-            )
-            for name in advice[0].hourly
-        },
-        {"section": [own.section.section_id for own in advice], "intensity": [intensity]},
+    labels = {"section": [own.section.section_id for own in advice], "intensity": [intensity]}
+    hourly = (
+        xr.Dataset(
+            {name: ((*labels, "time"), np.array([[own.hourly[name]()] for own in advice]))}, labels
+        )
+        for name in advice[0].hourly
     )
     unreached = [
         row["section_id"] for row in rows["sections"] if row.get("limits") == "out of reach"

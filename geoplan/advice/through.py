@@ -6,7 +6,6 @@ ladder is then scaled to what its design made, and the choice is made again.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from tempfile import SpooledTemporaryFile
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +16,10 @@ from geoplan.advice.appraisal import (
     battery_life_years,
     meter_figures,
 )
-from geoplan.advice.choice import Advice, Ladder, best, hourly_flows, miss
+from geoplan.advice.choice import Advice, Flows, Ladder, best, hourly_flows, miss
 from geoplan.advice.operation import Operator, Orders
 from geoplan.advice.sites import Draw, LineLoad, lone_draw
+from geoplan.advice.spool import Kept, Spool
 from geoplan.advice.terms import Terms
 from geoplan.core.arrays import FloatArray
 from geoplan.core.design import Connection
@@ -33,7 +33,6 @@ _FREE_ROUNDS, _ROUNDS = 2, 8
 # A gain under this share of the investment is not worth a round.
 _WORTH_A_CHANGE = 0.005
 _BLOCK_H = 128
-_IN_MEMORY_BYTES = 100 * 10**6
 # What the neighbours change of a design's meter, and what they pass to one another.
 _PASSED = ("bill_saving_per_year", "energy_saving_per_year", "import_avoided_mwh")
 _SHARING = ("sharing_saving_per_year", "sharing_mwh")
@@ -141,9 +140,7 @@ class _Together:
             [section.prices.buy_per_kwh for section in self.sections], axis=0
         )
 
-    def run(
-        self, rungs: Sequence[Appraised]
-    ) -> tuple[list[Figures], list[dict[str, FloatArray]], LinkEnergy]:
+    def run(self, rungs: Sequence[Appraised]) -> tuple[list[Figures], list[Flows], LinkEnergy]:
         """Each section's figures and hourly flows.
 
         A section is credited with what its own meter saves and, at the price of import, with what
@@ -157,7 +154,7 @@ class _Together:
         more_kw = outflow_kw - feeding.outflow_kw(self.line, baseline.middle_kw)[:, pattern]
         for end in self.line.ends.T:
             np.add.at(outflow_kw, end, link_kw[2] / 2)
-        made, hourly = [], []
+        made, hourly, spool = [], [], Spool()
         for node, (rung, draw) in enumerate(zip(rungs, draws, strict=True)):
             before = Draw(Bus(pattern, baseline.net_kw[node][None], not self.dc), self.dc)
             figures, year = self._alone(node, rung, before, draw)
@@ -167,7 +164,8 @@ class _Together:
             received_kw = -outflow_kw[node] - self.load.shift_kw[node, pattern]
             pv_kw = self.operators[node].output_kw(rung.design)
             made.append(figures)
-            hourly.append(hourly_flows(year, pv_kw, received_kw, draw.burnt_kw(rung.design)))
+            burnt_kw = draw.burnt_kw(rung.design)
+            hourly.append(hourly_flows(year, pv_kw, received_kw, burnt_kw, spool))
         _credit_builders(made, [rung.figures["investment"] + rung.design.builds for rung in rungs])
         return made, hourly, LinkEnergy(*link_kw[:3].sum(axis=-1, dtype=np.float64))
 
@@ -203,44 +201,21 @@ class _Together:
             np.float32,
         )
         sunny = np.flatnonzero((pv_kw > 0).any(axis=0))
-        sunny_kw = _Blocks(len(rungs), baseline_kw.shape[-1])
+        # A year of it is 2 MB a substation.
+        spool, sunny_kw = Spool(), [list[Kept]() for _ in rungs]
         for start in range(0, len(sunny), _BLOCK_H):
             hours = sunny[start : start + _BLOCK_H]
             flows = feeding.solve(self.line, self.load.load_kw[:, pattern[hours]], pv_kw[:, hours])
-            sunny_kw.add(flows.net_kw + pv_kw[:, hours, None])
+            for blocks, net_kw, own_kw in zip(sunny_kw, flows.net_kw, pv_kw, strict=True):
+                blocks.append(spool.keep(net_kw + own_kw[hours, None]))
             link_kw[..., hours] = flows[1:]
         pattern = pattern.copy()
         pattern[sunny] = baseline_kw.shape[1] + np.arange(len(sunny))
-        return (
-            Draw(Bus(pattern, np.concatenate([dark_kw, *blocks])[None], not self.dc), self.dc)
-            for dark_kw, blocks in zip(baseline_kw, sunny_kw.by_node(), strict=True)
+        loads_kw = (
+            np.concatenate([dark_kw, *(block() for block in blocks)])
+            for dark_kw, blocks in zip(baseline_kw, sunny_kw, strict=True)
         )
-
-
-class _Blocks:
-    """Power by (substation, hour, step), added some hours at a time and read once by substation.
-
-    A year of it is 2 MB a substation, so a long line's goes to a temporary file.
-    """
-
-    def __init__(self, nodes: int, steps: int) -> None:
-        self._nodes, self._steps = nodes, steps
-        self._file = SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
-        self._places: list[tuple[int, int]] = []
-
-    def add(self, power_kw: FloatArray) -> None:
-        content = power_kw.astype(np.float32).tobytes()
-        self._places.append((self._file.tell(), len(content) // self._nodes))
-        self._file.write(content)
-
-    def by_node(self) -> Iterator[list[FloatArray]]:
-        with self._file:
-            for node in range(self._nodes):
-                yield [self._read(start + node * size, size) for start, size in self._places]
-
-    def _read(self, start: int, size: int) -> FloatArray:
-        self._file.seek(start)
-        return np.frombuffer(self._file.read(size), np.float32).reshape(-1, self._steps)
+        return (Draw(Bus(pattern, load_kw[None], not self.dc), self.dc) for load_kw in loads_kw)
 
 
 def _credit_builders(made: list[Figures], weights: Sequence[float]) -> None:

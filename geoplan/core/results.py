@@ -1,5 +1,6 @@
 """What one piece of work adds to the plan."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +22,7 @@ class Results:
         several stages give to one table are joined on that table's keys.
     hourly
         A part of `timeseries.nc`: variables over `section` or `link`, optionally `intensity`, and
-        last `time`. All but `time` carry their labels as coordinates.
+        last `time`. All but `time` carry their labels as coordinates. They may come one by one.
     dispatch
         A part of `dispatch.nc`: variables over `section`, `intensity`, `scenario` and optionally
         `step`. `section` and `intensity` carry their labels as coordinates.
@@ -35,7 +36,7 @@ class Results:
     """
 
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    hourly: "xr.Dataset | None" = None
+    hourly: "xr.Dataset | Iterator[xr.Dataset] | None" = None
     dispatch: "xr.Dataset | None" = None
     flags: dict[str, list[str]] = field(default_factory=dict)
     proposals: list[Proposal] = field(default_factory=list)

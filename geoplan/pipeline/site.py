@@ -1,6 +1,7 @@
 """One substation from two series, with no geometry."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from numbers import Real
 from os import PathLike
@@ -110,8 +111,10 @@ def size_site(
     results = advise(terms, 1.0, [section], co2, no_links, None, {_SITE: rungs})
     priced = replace(terms, fixed_pv_kwp=max_pv_kwp)
     notes.extend(assumptions(priced, settings.tariff, settings.currency).notes)
-    assert results.hourly is not None
-    flows = {str(name): values.to_numpy().ravel() for name, values in results.hourly.items()}
+    assert isinstance(results.hourly, Iterator)
+    flows = {
+        str(name): kw.to_numpy().ravel() for each in results.hourly for name, kw in each.items()
+    }
     flagged = [f"{text}." for text, sections in results.flags.items() if sections]
     return SizedSite(
         results.tables["designs"].drop(columns=["section_id", "intensity"]).set_index("design"),

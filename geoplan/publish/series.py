@@ -45,7 +45,15 @@ class Part(NamedTuple):
         return self._replace(variables={name: (d, []) for name, (d, _) in self.variables.items()})
 
 
-def compressed(series: "xr.Dataset") -> Part:
+def compressed(series: "xr.Dataset | Iterator[xr.Dataset]") -> Part:
+    whole = Part({}, {})
+    for part in map(_compressed, series if isinstance(series, Iterator) else [series]):
+        whole.coordinates.update(part.coordinates)
+        whole.variables.update(part.variables)
+    return whole
+
+
+def _compressed(series: "xr.Dataset") -> Part:
     coordinates = {
         str(dim): (series[dim].values.tolist(), series[dim].attrs)
         for dim, size in series.sizes.items()
