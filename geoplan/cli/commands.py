@@ -12,6 +12,7 @@ from geoplan.core import bundled
 from geoplan.core.errors import InputError
 from geoplan.core.notes import Notes
 from geoplan.models import MODELS
+from geoplan.publish import FOR_DOCUMENTS
 from geoplan.work.helper import helper_process
 
 if TYPE_CHECKING:
@@ -27,10 +28,6 @@ app = typer.Typer(
 
 # From about 20 sections, a second process for the report saves more than it costs.
 _LARGE_PLAN_BYTES = 2 * 10**6
-_FOR_THE_REPORT = (
-    *("geoplan.publish.documents", "matplotlib.backends.backend_svg", "matplotlib.figure"),
-    *("netCDF4", "scipy.interpolate"),
-)
 
 StudyFile = Annotated[Path | None, typer.Argument(metavar="[STUDY.toml]", help="The study file.")]
 Out = Annotated[
@@ -175,7 +172,7 @@ def screen(directory: Annotated[Path, typer.Argument(metavar="DIR")], sets: Sets
     tables = directory / "plan.gpkg"
     is_large = tables.is_file() and tables.stat().st_size > _LARGE_PLAN_BYTES
     # Started first, so that the two processes import their libraries side by side.
-    with helper_process(_FOR_THE_REPORT) if is_large else nullcontext() as helper:
+    with helper_process(FOR_DOCUMENTS) if is_large else nullcontext() as helper:
         from geoplan.pipeline.publishing import screen_again
         from geoplan.study.load import parse_override
 

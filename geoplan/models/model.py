@@ -25,6 +25,8 @@ class Model:
         share, or for each self-sufficiency; links between sections; or every kind of storage.
     runs_trains
         Whether it needs the trains even where their load is metered.
+    slow_to_compile
+        Whether a first run should compile it ahead. Its first stage must then need no other's.
     """
 
     package: str
@@ -36,6 +38,7 @@ class Model:
     proposes: bool = True
     asks_for: Literal["export_share", "self_sufficiency", "links", "stores"] | None = None
     runs_trains: bool = False
+    slow_to_compile: bool = False
 
     @property
     def table(self) -> str:

@@ -1,10 +1,9 @@
 """Reads every input of a study, and reports all that is wrong at once."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Protocol, TypeVar
+from typing import Any
 
-from geoplan.core.errors import InputError
 from geoplan.core.limits import MAX_SECTIONS
 from geoplan.core.network import Network
 from geoplan.core.notes import Notes
@@ -16,25 +15,13 @@ from geoplan.economics.tariff import Tariff, check_series, read_tariff
 from geoplan.models import MODELS
 from geoplan.models.adapter import adapter_of
 from geoplan.network.country_defaults import grid_co2_kg_per_kwh
-from geoplan.network.inputs import build_network
-from geoplan.network.settings import NetworkScope
 from geoplan.pipeline.provenance import Provenance
+from geoplan.pipeline.reading import DEFAULT_YEAR, Reading, Step, read_network, uncached
 from geoplan.screening.screen import check_keys
 from geoplan.solar.inputs import read_sites, series_year
 from geoplan.solar.settings import SolarScope
 from geoplan.solar.site import Site
-from geoplan.study.plausibility import check_values
-from geoplan.work.jobs import Ref, loaded
-
-DEFAULT_YEAR = 2025
-
-T = TypeVar("T")
-
-
-class Step(Protocol):
-    """Does a named step, or takes its result from a cache."""
-
-    def __call__(self, stage: str, call: Callable[[], T], key: str | None = None) -> T: ...
+from geoplan.work.jobs import Ref
 
 
 @dataclass(frozen=True)
@@ -49,64 +36,21 @@ class Inputs:
     of_models: Mapping[str, Ref[Any]]
 
 
-class _Reading:
-    """Does the steps, and gathers their notes and their errors."""
-
-    def __init__(self, provenance: Provenance, notes: Notes, step: Step) -> None:
-        self._provenance, self._notes, self._step = provenance, notes, step
-        self.errors: list[str] = []
-
-    def read(self, stage: str, reader: Callable[..., T], *arguments: object) -> Ref[T] | None:
-        """`reader(*arguments, notes)`, cached by a key that follows from them; None on error."""
-
-        def with_notes() -> tuple[T, Notes]:
-            own = Notes()
-            return reader(*loaded(arguments), own), own
-
-        key = self._provenance.key(reader, *arguments)
-        try:
-            value, own = self._step(stage, with_notes, key)
-        except InputError as error:
-            self.errors.append(str(error))
-            return None
-        self._notes.extend(own)
-        return Ref(key, lambda: value)
-
-    def check(self, check: Callable[..., object], *arguments: object) -> None:
-        try:
-            check(*arguments)
-        except InputError as error:
-            self.errors.append(str(error))
-
-    def failure(self) -> InputError:
-        return InputError("\n\n".join(dict.fromkeys(self.errors)))
-
-
-def _uncached(stage: str, call: Callable[[], T], key: str | None = None) -> T:
-    return call()
-
-
 def read_inputs(
-    provenance: Provenance, notes: Notes, step: Step = _uncached, max_sections: int = MAX_SECTIONS
+    provenance: Provenance, notes: Notes, step: Step = uncached, max_sections: int = MAX_SECTIONS
 ) -> Inputs:
     """Sizes nothing. After an error, `notes` holds what was understood of the other inputs."""
-    study, reading = provenance.study, _Reading(provenance, notes, step)
+    reading = Reading(provenance, notes, step)
+    return read_the_rest(reading, read_network(reading, max_sections))
+
+
+def read_the_rest(reading: Reading, network: Ref[Network]) -> Inputs:
+    study, notes = reading.provenance.study, reading.notes
     models = [model for name, model in MODELS.items() if name in study.models]
     solar, prices = SolarScope.of(study), TariffScope.of(study)
     demand = DemandScope.of(study, runs_trains=any(model.runs_trains for model in models))
 
-    reading.check(check_values, study, notes)
-    network = reading.read("Sections", build_network, NetworkScope.of(study))
-    if network is None:
-        reading.read("Reading the tariff", read_tariff, prices, study.year or DEFAULT_YEAR)
-        raise reading.failure()
     sections = network.load().sections
-    if len(sections) > max_sections:
-        raise InputError(
-            f"The lines make {len(sections):,} sections; the limit is {max_sections:,}."
-            "\nPlan a part of the network (network.where), or raise network.spacing_km."
-        )
-
     found = reading.read("Choosing the year", _year, study.year, demand, solar, network)
     year = found.load() if found else DEFAULT_YEAR
     tariff = reading.read("Reading the tariff", read_tariff, prices, year)

@@ -3,22 +3,16 @@
 import time
 from numbers import Real
 from os import PathLike
-from typing import Any
 
 from geoplan.core.errors import InputError
 from geoplan.core.folder import OWN, OutputFolder, as_folder, open_output
 from geoplan.core.hashes import code_version
 from geoplan.core.notes import Notes
-from geoplan.models.adapter import Context
-from geoplan.network.country_defaults import defaults_taken
-from geoplan.pipeline.inputs import Inputs, read_inputs
-from geoplan.pipeline.ledger import Ledger, network_tables
+from geoplan.models import MODELS
 from geoplan.pipeline.provenance import Provenance
+from geoplan.pipeline.reading import Reading, read_network
 from geoplan.pipeline.series_files import SeriesFiles
-from geoplan.pipeline.sizing import advise, make_cases, run_stage, sizing_stages, warm_up
 from geoplan.plan import Plan, open_plan
-from geoplan.publish.series import Labels
-from geoplan.solar.tables import potential_layers
 from geoplan.study import Study
 from geoplan.study.load import as_study
 from geoplan.work.cache import Cache
@@ -27,8 +21,8 @@ from geoplan.work.runner import Progress, Runner
 # How much work that the latest run did not use is kept for later ones.
 _SPARE_BYTES = 200 * 10**6
 _SHARED_SPARE_BYTES = 5 * 10**9
-# To publish more rows than this takes much memory, so the workers first give theirs back.
-_MOST_ROWS_WITH_WORKERS = 1000
+_LEAST_SECTIONS_FOR_WORKERS = 4
+_FOR_SIZING = ("geoplan.pipeline.sized", "geoplan.advice.stages", "numba", "xarray")
 
 
 def run(
@@ -61,35 +55,23 @@ def run(
         files = SeriesFiles(folder, store, shared=bool(cache))
         with Runner(store, workers, scheduler, progress) as runner:
             draft = _compute(provenance, files, runner)
-            if len(draft.sections) > _MOST_ROWS_WITH_WORKERS:
-                runner.release_workers()
             plan = _publish(provenance.study, draft, folder, runner, started)
         store.prune(_SHARED_SPARE_BYTES if cache else _SPARE_BYTES, shared=bool(cache))
     return plan
 
 
 def _compute(provenance: Provenance, files: SeriesFiles, runner: Runner) -> Plan:
-    study, notes = provenance.study, Notes()
-    inputs = read_inputs(provenance, notes, runner.here)
-    ledger = Ledger(network_tables(inputs.network, study.pv.intensities), notes)
-    cases = make_cases(study, inputs, runner)
-    ledger.add([potential_layers(inputs.network, inputs.sites.load(), cases.pv)])
-    context = Context(study.models, inputs.network, cases, ledger.tables, inputs.of_models)
-    warm_up(study, context, inputs, runner)
-    for stage in sizing_stages(study, context):
-        stored = run_stage(stage, runner)
-        ledger.add(sized.results for sized in stored)
-        (files.daily if stage.daily else files.hourly).extend(stored.keys)
-    if study.models:
-        files.hourly += advise(study, context, inputs, ledger, runner).keys
-    labels: Labels = {
-        "section": inputs.network.sections["section_id"].tolist(),
-        "link": inputs.network.links["link_id"].tolist(),
-        "intensity": study.pv.intensities,
-    }
-    runner.here("Time series", lambda: files.write(inputs.year, labels))
-    summary = _summary(study, inputs, ledger) | {"provenance": provenance.record()}
-    return Plan(files.folder.staging, summary, ledger.tables)
+    study, reading = provenance.study, Reading(provenance, Notes(), runner.here)
+    network = read_network(reading)
+    is_new = "Sections" not in runner.reused
+    if study.models and is_new and len(network.load().sections) >= _LEAST_SECTIONS_FOR_WORKERS:
+        adapters = [f"{MODELS[name].package}.adapter" for name in study.models]
+        runner.start_workers()
+        runner.import_ahead([*adapters, *_FOR_SIZING])
+    # Imported late, while the workers import theirs.
+    from geoplan.pipeline.compute import compute
+
+    return compute(reading, network, files, runner)
 
 
 def _publish(
@@ -107,22 +89,3 @@ def _publish(
     return runner.here(
         "Map and report", lambda: screen_and_publish(study, draft, folder, runner.helper)
     )
-
-
-def _summary(study: Study, inputs: Inputs, ledger: Ledger) -> dict[str, Any]:
-    sections = inputs.network.sections
-    return {
-        "format": 1,
-        "name": study.name or (study.network.lines.stem if study.network.lines else ""),
-        "year": inputs.year,
-        "currency": study.currency,
-        "sections": len(sections),
-        "route_km": float(sections["length_km"].sum()),
-        **defaults_taken(sections, study.costs.is_set("grid_co2_kg_per_kwh")),
-        "scenarios": [],
-        **ledger.summary,
-        "warnings": ledger.notes.warnings,
-        "assumptions": list(dict.fromkeys([*ledger.notes.decisive, *ledger.notes.assumptions])),
-        "inputs": ledger.notes.findings,
-        "credits": ledger.notes.credits,
-    }

@@ -15,14 +15,21 @@ from geoplan.publish.qgis_styles import GEOMETRY_COLUMN, layer_styles
 
 # A GDAL older than 3.7, as in many a desk's QGIS, warns of the newer versions.
 _VERSION = "1.2"
+_FLUSHING = "OGR_SQLITE_SYNCHRONOUS"
 _TYPE_WHEN_EMPTY = {"substations": "Point", "wayside": "Point", "regions": "MultiPolygon"}
 
 
 def write_geopackage(plan: Plan, path: Path) -> None:
     """Tables with geometry become layers, the others attribute tables."""
     path.unlink(missing_ok=True)
-    for name, table in (plan.tables | {"layer_styles": layer_styles(plan)}).items():
-        _write_table(name, table, path, plan.summary["currency"])
+    # The folder flushes the whole file once. SQLite would do so several times for each table.
+    before = pyogrio.get_gdal_config_option(_FLUSHING)
+    pyogrio.set_gdal_config_options({_FLUSHING: "OFF"})
+    try:
+        for name, table in (plan.tables | {"layer_styles": layer_styles(plan)}).items():
+            _write_table(name, table, path, plan.summary["currency"])
+    finally:
+        pyogrio.set_gdal_config_options({_FLUSHING: before})
 
 
 def _write_table(name: str, table: pd.DataFrame, path: Path, currency: str) -> None:

@@ -65,9 +65,21 @@ def _compressed(series: "xr.Dataset") -> Part:
         if {"intensity", "time"} <= set(dims):
             array = _rounded(array)
         corners = np.ndindex(*(values.sizes[dim] for dim in dims if dim in _LABELLED))
-        if chunks := [isal_zlib.compress(array[corner].tobytes(), 1) for corner in corners]:
+        if chunks := [_chunk(array[corner], _is_shuffled(str(name))) for corner in corners]:
             variables[str(name)] = dims, chunks
     return Part(coordinates, variables)
+
+
+def _is_shuffled(name: str) -> bool:
+    """A state of charge changes slowly, so it packs better with like bytes together."""
+    return name.endswith(("stored_kwh", "_soc"))
+
+
+def _chunk(values: np.ndarray, shuffled: bool) -> bytes:
+    data = values.tobytes()
+    if shuffled:
+        data = np.frombuffer(data, np.uint8).reshape(-1, values.itemsize).T.tobytes()
+    return isal_zlib.compress(data, 1)
 
 
 def _rounded(hourly: np.ndarray) -> np.ndarray:
@@ -172,6 +184,7 @@ def _add_variable(file: h5py.File, table: str, name: str, dims: list[str]) -> No
         tuple(len(file[dim]) for dim in dims),
         "<f4",
         chunks=tuple(1 if dim in _LABELLED else len(file[dim]) for dim in dims),
+        shuffle=_is_shuffled(name),
         compression="gzip",
         compression_opts=1,
         fillvalue=np.nan,

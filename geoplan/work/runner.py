@@ -71,6 +71,7 @@ class Runner(ExitStack):
         self._progress = progress
         self._on_cluster = scheduler is not None
         self._pool: Pool | None = self.enter_context(cluster_pool(scheduler)) if scheduler else None
+        self._rehearsals: dict[str, Future[bytes]] = {}
         self.timings_s: dict[str, float] = {}
         self.reused: list[str] = []
 
@@ -97,26 +98,35 @@ class Runner(ExitStack):
         started = self._begin(stage, done, len(jobs))
         if not waiting:
             self.reused.append(stage)
-        in_process = not self._on_cluster and (self._workers == 1 or len(waiting) <= 1)
-        for key, packed in _one_by_one(waiting) if in_process else self._in_pool(waiting):
+        elif stage in self._rehearsals:
+            wait([self._rehearsals[stage]])
+        for key, packed in self._results(waiting):
             self._cache.put(key, packed)
             done += 1
             self._progress(stage, done, len(jobs))
         self._end(stage, len(jobs), started)
         return stored
 
-    def warm_up(self, modules: Sequence[str], rehearsal: Job[Any] | None) -> None:
-        """Have local workers import these modules while this process goes on with other work.
+    def start_workers(self) -> None:
+        """Start local workers before their first job, for `import_ahead` and `rehearse`."""
+        if not self._on_cluster and self._workers > 1:
+            self._started()
 
-        One also runs the `rehearsal`, for the code that it compiles. Its result is not used.
+    def import_ahead(self, modules: Sequence[str]) -> None:
+        """Have running workers import these modules while this process goes on."""
+        if executor := self.helper:
+            with reporting_kills():
+                for _ in range(self._workers):
+                    executor.submit(import_modules, modules)
+
+    def rehearse(self, stage: str, job: Job[Any]) -> None:
+        """Have a running worker do a job for the code that it compiles, and drop the result.
+
+        The stage waits for that, and earlier stages leave the workers to it.
         """
-        if self._on_cluster or self._workers == 1:
-            return
-        executor = self._started().executor
-        if rehearsal:
-            executor.submit(_execute, self._task(rehearsal))
-        for _ in range(self._workers - bool(rehearsal)):
-            executor.submit(import_modules, modules)
+        if executor := self.helper:
+            with reporting_kills():
+                self._rehearsals[stage] = executor.submit(_execute, self._task(job))
 
     @property
     def helper(self) -> Executor | None:
@@ -131,6 +141,14 @@ class Runner(ExitStack):
         if self._pool is None:
             self._pool = self.enter_context(local_pool(self._workers))
         return self._pool
+
+    def _results(self, jobs: list[Job[T]]) -> Iterator[tuple[str, bytes]]:
+        is_alone = not self._on_cluster and (self._workers == 1 or len(jobs) <= 1)
+        for at, job in enumerate(jobs):
+            if not is_alone and all(each.done() for each in self._rehearsals.values()):
+                yield from self._in_pool(jobs[at:])
+                return
+            yield job.key, _execute(job.prepare())
 
     def _in_pool(self, jobs: list[Job[T]]) -> Iterator[tuple[str, bytes]]:
         pool = self._started()
@@ -157,7 +175,3 @@ class Runner(ExitStack):
     def _end(self, stage: str, total: int, started: float) -> None:
         self.timings_s[stage] = round(time.perf_counter() - started, 2)
         self._progress(stage, total, total)
-
-
-def _one_by_one(jobs: list[Job[T]]) -> Iterator[tuple[str, bytes]]:
-    return ((job.key, _execute(job.prepare())) for job in jobs)

@@ -16,4 +16,5 @@ MODEL = Model(
     description="sizes the PV, battery and supercapacitor together, for the least cost and peak.",
     settings=CooptimizationSettings,
     asks_for="stores",
+    slow_to_compile=True,
 )
