@@ -1,5 +1,6 @@
 """Runs tasks once, wherever there are workers, and keeps their results."""
 
+import gc
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
@@ -56,7 +57,10 @@ def _execute(task: Callable[[], object] | Path) -> bytes:
 
     # One thread, so that sums round alike whatever the number of cores.
     with threadpool_limits(1):
-        return pack(call())
+        packed = pack(call())
+    # Collections are rare in our own processes, and a task's cycles may hold large arrays.
+    gc.collect(1)
+    return packed
 
 
 class Runner(ExitStack):
