@@ -78,7 +78,7 @@ def advice_results(
         row["section_id"] for row in rows["sections"] if row.get("limits") == "out of reach"
     ]
     tables["sections"] = pd.DataFrame(rows["sections"])
-    return Results(tables, hourly=hourly, flags={_OUT_OF_REACH: unreached})
+    return Results(tables, more_hourly=hourly, flags={_OUT_OF_REACH: unreached})
 
 
 def option_of(rung: Appraised) -> str:

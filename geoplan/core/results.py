@@ -1,6 +1,6 @@
 """What one piece of work adds to the plan."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -22,7 +22,9 @@ class Results:
         several stages give to one table are joined on that table's keys.
     hourly
         A part of `timeseries.nc`: variables over `section` or `link`, optionally `intensity`, and
-        last `time`. All but `time` carry their labels as coordinates. They may come one by one.
+        last `time`. All but `time` carry their labels as coordinates.
+    more_hourly
+        Further variables with the same labels, made one by one where all would fill the memory.
     dispatch
         A part of `dispatch.nc`: variables over `section`, `intensity`, `scenario` and optionally
         `step`. `section` and `intensity` carry their labels as coordinates.
@@ -36,7 +38,8 @@ class Results:
     """
 
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    hourly: "xr.Dataset | Iterator[xr.Dataset] | None" = None
+    hourly: "xr.Dataset | None" = None
+    more_hourly: "Iterable[xr.Dataset]" = ()
     dispatch: "xr.Dataset | None" = None
     flags: dict[str, list[str]] = field(default_factory=dict)
     proposals: list[Proposal] = field(default_factory=list)

@@ -1,7 +1,6 @@
 """One substation from two series, with no geometry."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from numbers import Real
 from os import PathLike
@@ -111,9 +110,10 @@ def size_site(
     results = advise(terms, 1.0, [section], co2, no_links, None, {_SITE: rungs})
     priced = replace(terms, fixed_pv_kwp=max_pv_kwp)
     notes.extend(assumptions(priced, settings.tariff, settings.currency).notes)
-    assert isinstance(results.hourly, Iterator)
     flows = {
-        str(name): kw.to_numpy().ravel() for each in results.hourly for name, kw in each.items()
+        str(name): kw.to_numpy().ravel()
+        for each in results.more_hourly
+        for name, kw in each.items()
     }
     flagged = [f"{text}." for text, sections in results.flags.items() if sections]
     return SizedSite(

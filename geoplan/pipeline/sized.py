@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from geoplan.core.results import Results
@@ -18,8 +19,6 @@ class Sized(NamedTuple):
 
 def sized(task: Callable[..., Results], *arguments: object) -> Sized:
     results = task(*arguments)
-    hourly, dispatch = (
-        None if part is None else series.compressed(part)
-        for part in (results.hourly, results.dispatch)
-    )
-    return Sized(replace(results, hourly=None, dispatch=None), hourly, dispatch)
+    hourly = series.compressed(chain([results.hourly], results.more_hourly))
+    dispatch = series.compressed([results.dispatch])
+    return Sized(replace(results, hourly=None, more_hourly=(), dispatch=None), hourly, dispatch)

@@ -45,12 +45,13 @@ class Part(NamedTuple):
         return self._replace(variables={name: (d, []) for name, (d, _) in self.variables.items()})
 
 
-def compressed(series: "xr.Dataset | Iterator[xr.Dataset]") -> Part:
+def compressed(series: "Iterable[xr.Dataset | None]") -> Part | None:
+    """Variables that have the same labels, as one part. None if there are none."""
     whole = Part({}, {})
-    for part in map(_compressed, series if isinstance(series, Iterator) else [series]):
+    for part in (_compressed(each) for each in series if each is not None):
         whole.coordinates.update(part.coordinates)
         whole.variables.update(part.variables)
-    return whole
+    return whole if whole.coordinates else None
 
 
 def _compressed(series: "xr.Dataset") -> Part:

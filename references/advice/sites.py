@@ -124,4 +124,6 @@ def advised(*sections, system=None, spacing_km=47.0, proposed=None, **keys):
     ladders = stages.section_ladders(own, sections, proposals, (), links, system)
     rungs = {name: found[0] for name, found in ladders.items()}
     results = stages.advise(own, 1.0, sections, [0.4] * len(ids), links, system, rungs)
-    return Advised(results.tables, xr.merge(list(results.hourly)).isel(intensity=0), results.flags)
+    return Advised(
+        results.tables, xr.merge(list(results.more_hourly)).isel(intensity=0), results.flags
+    )
