@@ -121,9 +121,10 @@ class Appraiser:
         self._figures: Callable[[Design, _Sample, float], Figures] = cache(self._tuned_figures)
         self._orders: Callable[[Design, _Sample], Orders] = cache(self._tune)
         self._expected: Callable[[Design], Bus] = cache(self._expect)
+        self.costs: Callable[[Design], Figures] = cache(self._costs)
         self.appraise: Callable[[Design], Appraised] = cache(self._appraise)
 
-    def costs(self, design: Design) -> Figures:
+    def _costs(self, design: Design) -> Figures:
         """The figures of a design that is built and saves nothing."""
         terms, kinds = self.terms, [asset.kind for asset in self.site.section.pv.assets]
         cable_km = self.operator.placement(design.pv_kwp).cable_km

@@ -13,6 +13,8 @@ _OUTLOOKS = (1.8, 1.3, 1.0, 0.75)
 # Storage whose rough NPV is within this share of the best design's is appraised. Where it adds the
 # second share, it is also sized on the whole year.
 _CONTENDS, _MATTERS = 0.02, 0.05
+# Storage that is this share behind other storage is not sized more finely.
+_BEHIND = 0.15
 
 
 class StorageSearch:
@@ -36,21 +38,23 @@ class StorageSearch:
 
     def _from(self, design: Design, room: Room, unstored: list[Design]) -> Iterator[Design]:
         """Where other storage already matters, this is sized at the study's savings alone."""
-        for outlook in (1.0,) if room in self._leading else _OUTLOOKS:
+        leading = self._leading.get(room)
+        for outlook in _OUTLOOKS if leading is None else (1.0,):
             worth = partial(self.appraiser.hoped_npv, outlook=outlook)
             kind = bool(design.battery_kwh), outlook
             if ended := self._ended.get(kind):
                 design = max((design, _with_storage_of(ended, design)), key=worth)
-            self._ended[kind] = design = climb(design, room.moves(design, 2.0), worth)
+            if not ended or leading is None or worth(design) > leading - _BEHIND * abs(leading):
+                self._ended[kind] = design = climb(design, room.moves(design, 2.0), worth)
             gain = self._gain(design, unstored, outlook)
             if gain < -_CONTENDS * abs(worth(design)):
                 return
             if outlook == 1:
-                design = climb(design, room.moves(design, 2**0.5), worth)
+                if leading is None or worth(design) > leading - _BEHIND * abs(leading):
+                    design = climb(design, room.moves(design, 2**0.5), worth)
                 gain, npv = self._gain(design, unstored, outlook), worth(design)
-                leading = self._leading.get(room, npv)
-                if gain > _MATTERS * npv and leading - npv <= _MATTERS * abs(leading):
-                    self._leading[room] = max(leading, npv)
+                if gain > _MATTERS * npv and npv + _MATTERS * abs(npv) >= (leading or npv):
+                    self._leading[room] = max(leading or npv, npv)
                     yield polished(design, room, self.appraiser.npv)
                 else:
                     yield design

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from geoplan.core.arrays import FloatArray, IntArray
-from geoplan.economics.finance import level_npv, present_value, renewal_per_year
+from geoplan.economics.finance import level_npv, present_value, remembered, renewal_per_year
 
 Figures = Mapping[str, Any]
 
@@ -44,12 +44,14 @@ class Finance:
         growth = self.escalation_per_year
         return float(present_value(self.discount_rate, self.horizon_years, growth))
 
+    @remembered
     def mean_degradation(self, rate: Any) -> Any:
         """The share of the PV's output that is lost, as a discounted mean over its life."""
         years, growth = min(self.pv_life_years, self.horizon_years), self.escalation_per_year
         degraded = (1 + growth) * (1 - self.degradation_per_year) - 1
         return 1 - present_value(rate, years, degraded) / present_value(rate, years, growth)
 
+    @remembered
     def levelling(self, rate: Any) -> Any:
         """The level yearly sum that is worth as much as 1 that escalates."""
         years = self.horizon_years

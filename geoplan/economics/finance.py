@@ -1,20 +1,35 @@
 """The time value of money. All sums are real: prices of today, with no inflation."""
 
-import math
-from typing import Any, TypeVar
+from collections.abc import Callable
+from functools import lru_cache, wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 Money = TypeVar("Money", bound=Any)  # A number, an array or a Series.
+_Factor = TypeVar("_Factor", bound=Callable[..., Any])
 
 
+def remembered(factor: _Factor) -> _Factor:
+    """For single numbers, as a search prices thousands of designs on the same terms."""
+    known = lru_cache(maxsize=256)(factor)
+
+    @wraps(factor)
+    def either(*arguments: Any) -> Any:
+        try:
+            return known(*arguments)
+        except TypeError:  # An array cannot be looked up.
+            return factor(*arguments)
+
+    return cast(_Factor, either)
+
+
+@remembered
 def present_value(discount_rate: Any, years: Any, growth: Any = 0.0) -> Any:
     """The worth of a sum at the end of each of `years`, which is 1 at first and then grows."""
-    # A search prices thousands of designs one by one, where numpy is ten times as slow.
-    lib = math if isinstance(discount_rate + years + growth, float) else np
     # In this form it holds where the growth meets the rate.
-    net = lib.log1p((growth - discount_rate) / (1 + discount_rate)) + 1e-300
-    return lib.expm1(years * net) / lib.expm1(net) / (1 + discount_rate)
+    net = np.log1p((growth - discount_rate) / (1 + discount_rate)) + 1e-300
+    return np.expm1(years * net) / np.expm1(net) / (1 + discount_rate)
 
 
 def annuity_factor(discount_rate: float, years: float) -> float:
@@ -22,6 +37,7 @@ def annuity_factor(discount_rate: float, years: float) -> float:
     return float(1 / present_value(discount_rate, years))
 
 
+@remembered
 def renewal_per_year(discount_rate: Any, horizon_years: float, life_years: Any) -> Any:
     """The yearly cost of keeping an asset that costs 1 in service, beyond its first purchase.
 
@@ -29,8 +45,7 @@ def renewal_per_year(discount_rate: Any, horizon_years: float, life_years: Any) 
     serves within the horizon. The first purchase counts in full, even if it outlives the horizon:
     a credit for its remaining life would pass for a saving, and shorten the payback.
     """
-    least = min if isinstance(life_years, float | int) else np.minimum
-    over_life = present_value(discount_rate, least(life_years, horizon_years))
+    over_life = present_value(discount_rate, np.minimum(life_years, horizon_years))
     return 1 / over_life - 1 / present_value(discount_rate, horizon_years)
 
 
