@@ -66,7 +66,7 @@ class FastSolver:
 
     def __init__(self) -> None:
         self._starts: dict[tuple[StoreName, ...], _Start] = {}
-        self._merges = True
+        self._unmerged_price = np.inf
         self._pv_kwp: FloatArray | None = None
         self._power_kw: float | None = None
 
@@ -74,10 +74,12 @@ class FastSolver:
         base = Accounts(problem, nothing_built(problem))
         if answer := pv_alone.solve(problem, terms.peak_price, GAP_TOLERANCE * base.scale):
             return answer
-        if self._merges and can_merge(problem):
+        if (terms.peak_price < self._unmerged_price or not problem.stores) and can_merge(problem):
             if answer := self._merged(base, terms):
                 return answer
-            self._merges = terms.rough or not problem.stores
+            if problem.stores and not terms.rough:
+                # A dearer peak calls for larger stores still.
+                self._unmerged_price = terms.peak_price
         model = _Model(base, terms)
         return model.answer(self._minimise(model))
 

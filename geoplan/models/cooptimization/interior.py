@@ -3,9 +3,10 @@
 The steps are the predictor and corrector of S. Mehrotra, "On the implementation of a primal-dual
 interior point method", SIAM Journal on Optimization 2 (1992), with two changes:
 
-- The centring parameter σ is fixed, where Mehrotra takes it from the predictor.
+- The centring parameter σ is fixed, where Mehrotra takes it from the predictor. The corrector's
+  second-order term is capped, as a few columns would otherwise throw the point far off the path.
 - The step length. A size is tied to thousands of time steps, so in the usual ratio test a handful
-  of columns would cut every step short. The long step runs past them, and holds each of them at a
+  of columns would cut every step short. The long step is taken in full, and holds each of them at a
   share of its value. That leaves an infeasibility, which later steps remove. Should it fail, the
   solve starts again with the usual ratio test.
 
@@ -18,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoplan.core.arrays import FloatArray, compiled, vectorised
+from geoplan.core.arrays import FloatArray, vectorised
 from geoplan.models.cooptimization.newton import KktSystem
 from geoplan.models.cooptimization.problem import SolverError
 from geoplan.models.cooptimization.program import Program
@@ -38,31 +39,28 @@ _FEASIBILITY_TOLERANCE = 1e-5
 # added to it, so that every dual slack has room for the other program's costs.
 _WARM_START_GAP, _WARM_START_LIFT = 0.2, 0.3
 # σ: each step aims at this share of x·s.
-_CENTRING = 0.1
+_CENTRING = 0.12
+# The second-order term is at most so many times the mean x × s, and so many times its own.
+_MOST_OF_MEAN, _MOST_OF_OWN = 50.0, 100.0
 _FRACTION_TO_BOUNDARY = 0.9
 # A cold start has every column at this value, and this x·s.
 _FIRST_VALUE, _FIRST_GAP = 0.1, 4.5
 # Below this x·s the steps mostly restore feasibility, which holding columns back would slow.
 _CLOSING_GAP = 3e-4
-# Columns that count as one in the ratio test.
-_BUCKET = 64
 
 
 class StepRule(NamedTuple):
-    """`overrun` is the mean by which buckets may pass 0.
-
-    No x and no s falls below its share in `kept` of itself, or in `closing_kept` near the end.
-    """
+    """No x and no s falls below its share in `kept` of itself, or in `closing_kept` near the end."""
 
     name: str
-    overrun: float
+    full: bool
     kept: tuple[float, float]
     closing_kept: tuple[float, float]
     iterations: int
 
 
-_LONG_STEP = StepRule("long step", 1.0, kept=(0.5, 0.25), closing_kept=(0.15, 0.25), iterations=90)
-_RATIO_TEST = StepRule("ratio test", 0.0, kept=(0.0, 0.0), closing_kept=(0.0, 0.0), iterations=400)
+_LONG_STEP = StepRule("long step", True, (0.45, 0.15), (0.1, 0.15), iterations=90)
+_RATIO_TEST = StepRule("ratio test", False, (0.0, 0.0), (0.0, 0.0), iterations=400)
 
 
 class Iterate(NamedTuple):
@@ -115,15 +113,18 @@ def _cold_start(kkt: KktSystem) -> Iterate:
 def _follow_path(
     kkt: KktSystem, rule: StepRule, start: Iterate, rough: bool, largest: float
 ) -> Optimum | None:
-    n, midway = kkt.columns, None
-    c, b = kkt.costs_and_rhs[:n], kkt.costs_and_rhs[n:]
-    point, s = start.point.copy(), start.slack.copy()
-    x, y = point[:n], point[n:]
-    residual, step, aim, ds = (np.empty_like(like) for like in (point, point, s, s))
+    midway = None
+    point, slack = start.point.copy(), start.slack.copy()
+    residual, step = np.empty_like(point), np.empty_like(point)
+    # Flat views, in which the columns come first.
+    size, s, aim = slack.size, slack.ravel(), np.empty(slack.size)
+    (x, y), (dx, dy), (c, b) = (
+        np.split(each.ravel(), [size]) for each in (point, step, kkt.costs_and_rhs)
+    )
     primal = dual = 0.0
     for iteration in range(rule.iterations):
         kkt.residual(point, residual)
-        gap, dual_inf, primal_inf = _measure(x, s, residual, kkt.diagonal)
+        gap, dual_inf, primal_inf = _measure(x, s, residual.ravel(), kkt.diagonal.ravel())
         # For any y, c·x = b·y + (c − Aᵀy)·x.
         objective, lower_bound = np.vdot(c, x), float(np.vdot(b, y)) - dual_inf * largest
         _LOG.debug(
@@ -132,11 +133,11 @@ def _follow_path(
         if not np.isfinite(gap):
             break
         if midway is None and gap < _WARM_START_GAP:
-            midway = Iterate(point.copy(), s + _WARM_START_LIFT / x.sum())
+            midway = Iterate(point.copy(), slack + _WARM_START_LIFT / x.sum())
         proven = objective - lower_bound < GAP_TOLERANCE and primal_inf < _FEASIBILITY_TOLERANCE
         if proven or (rough and gap < ROUGH_TOLERANCE):
             _LOG.debug("optimal" if proven else "rough: no bound is proven")
-            starts = midway or start, Iterate(point, s)
+            starts = midway or start, Iterate(point, slack)
             return Optimum(point[kkt.place], float(objective), lower_bound, *starts)
 
         kkt.factorise()
@@ -146,49 +147,42 @@ def _follow_path(
         if predict:
             np.copyto(step, residual)
             kkt.solve(step)
-        _corrector_rhs(target / x.size, predict, x, s, residual, aim, step)
+        most = _MOST_OF_MEAN * gap / size
+        _corrector_rhs(target / size, most, predict, x, s, residual.ravel(), aim, step.ravel())
         kkt.solve(step)
-        primal, dual = (_step_length(part, rule.overrun) for part in _ratios(x, s, aim, step, ds))
+        primal = 1.0 if rule.full else _ratio_test(dx / x)
+        dual = 1.0 if rule.full else _ratio_test(aim / s - 1 - dx / x)
         kept = rule.closing_kept if gap < _CLOSING_GAP else rule.kept
-        _advance(x, step[:n], primal, kept[0])
-        _advance(s, ds, dual, kept[1])
-        y += dual * step[n:]
+        _advance(x, s, dx, aim, primal, dual, *kept)
+        y += dual * dy
     return None
 
 
-def _step_length(ratios: FloatArray, overrun: float) -> float:
-    """A little short of the step at which the buckets' overruns past 0 use up their allowance."""
-    steepest = np.cumsum(-np.sort(ratios, axis=None))
-    allowed = overrun * ratios.size + np.arange(1, ratios.size + 1)
-    return min(_FRACTION_TO_BOUNDARY * float((allowed / np.maximum(steepest, 1e-12)).min()), 1.0)
+def _ratio_test(change: FloatArray) -> float:
+    """A little short of the step at which the first value, changing by these shares, reaches 0."""
+    return _FRACTION_TO_BOUNDARY / max(-float(change.min()), _FRACTION_TO_BOUNDARY)
 
 
-@compiled
+@vectorised
 def _measure(
     x: FloatArray, s: FloatArray, residual: FloatArray, diagonal: FloatArray
 ) -> tuple[float, float, float]:
     """Set the KKT diagonal. Give x·s, the sum of the reduced costs below 0, and the worst row."""
-    n, blocks = x.shape
-    gaps, below, off = np.zeros(blocks), np.zeros(blocks), np.zeros(blocks)
-    for i in range(n):
-        for block in range(blocks):
-            diagonal[i, block] = -s[i, block] / x[i, block]
-            gaps[block] += s[i, block] * x[i, block]
-        for block in range(blocks):
-            below[block] -= min(residual[i, block], 0.0)
-    for i in range(n, len(residual)):
-        for block in range(blocks):
-            diagonal[i, block] = 0.0
-            off[block] = max(off[block], abs(residual[i, block]))
-    for block in range(1, blocks):
-        gaps[0], below[0] = gaps[0] + gaps[block], below[0] + below[block]
-        off[0] = max(off[0], off[block])
-    return gaps[0], below[0], off[0]
+    gap = below = off = 0.0
+    for i in range(len(x)):
+        diagonal[i] = -s[i] / x[i]
+        gap += s[i] * x[i]
+        below -= residual[i] if residual[i] < 0 else 0.0
+    for i in range(np.uint64(len(x)), np.uint64(len(residual))):
+        diagonal[i] = 0.0
+        off = abs(residual[i]) if abs(residual[i]) > off else off
+    return gap, below, off
 
 
 @vectorised
 def _corrector_rhs(
     product: float,
+    most: float,
     predicted: bool,
     x: FloatArray,
     s: FloatArray,
@@ -198,42 +192,31 @@ def _corrector_rhs(
 ) -> None:
     """Turn `step` into the right-hand side that takes each x × s to `product`.
 
-    A `predicted` step is the affine-scaling one; its second-order term dx × ds is made up for.
+    A `predicted` step is the affine-scaling one; its second-order term dx × ds is made up for, by
+    `most` at most.
     """
-    n, blocks = x.shape
-    for i in range(n):
-        for block in range(blocks):
-            inverse, dx = 1 / x[i, block], step[i, block] if predicted else 0.0
-            aim[i, block] = (product + dx * s[i, block] * (1 + dx * inverse)) * inverse
-        for block in range(blocks):
-            step[i, block] = residual[i, block] - aim[i, block]
-    for i in range(n, len(step)):
-        for block in range(blocks):
-            step[i, block] = residual[i, block]
+    for i in range(len(x)):
+        inverse = 1 / x[i]
+        change = step[i] * inverse if predicted else 0.0
+        second_order = x[i] * s[i] * min(change * (1 + change), _MOST_OF_OWN)
+        aim[i] = (product + min(second_order, most)) * inverse
+        step[i] = residual[i] - aim[i]
+    for i in range(np.uint64(len(x)), np.uint64(len(step))):
+        step[i] = residual[i]
 
 
 @vectorised
-def _ratios(
-    x: FloatArray, s: FloatArray, aim: FloatArray, step: FloatArray, ds: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """Fill in `ds`. Give the least dx ÷ x and the least ds ÷ s in each bucket."""
-    n, blocks = x.shape
-    primal, dual = np.zeros((n // _BUCKET + 1, blocks)), np.zeros((n // _BUCKET + 1, blocks))
-    for i in range(n):
-        bucket = i // _BUCKET
-        for block in range(blocks):
-            ratio = step[i, block] / x[i, block]
-            ds[i, block] = aim[i, block] - s[i, block] * (1 + ratio)
-            primal[bucket, block] = min(primal[bucket, block], ratio)
-        for block in range(blocks):
-            dual[bucket, block] = min(dual[bucket, block], ds[i, block] / s[i, block])
-    return primal, dual
-
-
-@vectorised
-def _advance(values: FloatArray, step: FloatArray, length: float, kept: float) -> None:
-    for i in range(len(values)):
-        for block in range(values.shape[1]):
-            values[i, block] = max(
-                values[i, block] + length * step[i, block], kept * values[i, block]
-            )
+def _advance(
+    x: FloatArray,
+    s: FloatArray,
+    dx: FloatArray,
+    aim: FloatArray,
+    primal: float,
+    dual: float,
+    x_kept: float,
+    s_kept: float,
+) -> None:
+    for i in range(len(x)):
+        ds = aim[i] - s[i] * (1 + dx[i] / x[i])
+        x[i] = max(x[i] + primal * dx[i], x_kept * x[i])
+        s[i] = max(s[i] + dual * ds, s_kept * s[i])
