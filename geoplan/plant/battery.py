@@ -17,7 +17,6 @@ class Battery(NamedTuple):
     retention: float
 
 
-@compiled
 def cycle(
     in_kw: FloatArray,
     out_kw: FloatArray,
@@ -30,43 +29,49 @@ def cycle(
     The store takes what is offered up to its ceiling. Where an hour has both surplus and deficit,
     the lesser passes through the store, and the difference moves its level.
     """
+    level_kwh = _levels_kwh(_net_kwh(in_kw, out_kw, store), ceiling_kwh, store.retention)
+    charge_kw, discharge_kw = np.empty(len(in_kw)), np.empty(len(in_kw))
+    _fill_flows(in_kw, out_kw, bursts, store, level_kwh, charge_kw, discharge_kw)
+    return charge_kw, discharge_kw, level_kwh
+
+
+def room_for_kwh(in_kw: FloatArray, out_kw: FloatArray, store: Battery) -> FloatArray:
+    """The room that must be free at the end of each hour, to take all that it can of this offer."""
+    # Room builds up backward in time just as charge does forward.
+    backward_kwh = _net_kwh(in_kw, out_kw, store)[::-1].copy()
+    at_start_kwh = _levels_kwh(backward_kwh, np.full(len(in_kw), store.usable_kwh), 1.0)[::-1]
+    return np.concatenate((at_start_kwh[1:], at_start_kwh[:1]))
+
+
+def _net_kwh(in_kw: FloatArray, out_kw: FloatArray, store: Battery) -> FloatArray:
+    return in_kw * store.charge_efficiency - out_kw * (1 / store.discharge_efficiency)
+
+
+def _levels_kwh(net_kwh: FloatArray, ceiling_kwh: FloatArray, retention: float) -> FloatArray:
+    level_kwh = np.empty(len(net_kwh))
+    _fill_levels(net_kwh, ceiling_kwh, retention, level_kwh)
+    return level_kwh
+
+
+@compiled
+def _fill_flows(
+    in_kw: FloatArray,
+    out_kw: FloatArray,
+    bursts: FloatArray,
+    store: Battery,
+    level_kwh: FloatArray,
+    charge_kw: FloatArray,
+    discharge_kw: FloatArray,
+) -> None:
     usable_kwh, _, charge_efficiency, discharge_efficiency, retention = store
-    hours = len(in_kw)
-    net_kwh = in_kw * charge_efficiency - out_kw * (1 / discharge_efficiency)
-    level_kwh = _levels_kwh(net_kwh, ceiling_kwh, retention)
-    charge_kw, discharge_kw = np.empty(hours), np.empty(hours)
-    before_kwh = _rolled(level_kwh, 1)
-    for hour in range(hours):
-        rise_kwh = level_kwh[hour] - before_kwh[hour] * retention
+    before_kwh = level_kwh[-1]
+    for hour in range(len(in_kw)):
+        rise_kwh, before_kwh = level_kwh[hour] - before_kwh * retention, level_kwh[hour]
         out_kwh = out_kw[hour] * (1 / discharge_efficiency)
         offered_kwh = min(in_kw[hour] * charge_efficiency, max(out_kwh + min(rise_kwh, 0.0), 0.0))
         cycled_kwh = passing_kwh(offered_kwh, bursts[hour] * usable_kwh)
         charge_kw[hour] = (cycled_kwh + max(rise_kwh, 0.0)) * (1 / charge_efficiency)
         discharge_kw[hour] = (cycled_kwh + max(-rise_kwh, 0.0)) * discharge_efficiency
-    return charge_kw, discharge_kw, level_kwh
-
-
-@compiled
-def room_for_kwh(in_kw: FloatArray, out_kw: FloatArray, store: Battery) -> FloatArray:
-    """The room that must be free at the end of each hour, to take all that it can of this offer."""
-    net_kwh = in_kw * store.charge_efficiency - out_kw * (1 / store.discharge_efficiency)
-    # Room builds up backward in time just as charge does forward.
-    at_start_kwh = _levels_kwh(net_kwh[::-1].copy(), np.full(len(in_kw), store.usable_kwh), 1.0)[
-        ::-1
-    ]
-    return _rolled(at_start_kwh, len(at_start_kwh) - 1)
-
-
-@compiled
-def _rolled(values: FloatArray, hours: int) -> FloatArray:
-    """As `np.roll`, which is slow in compiled code."""
-    rolled, hours_on = np.empty(len(values)), np.uint64(hours)
-    kept = np.uint64(len(values) - hours)
-    for hour in range(kept):
-        rolled[hour + hours_on] = values[hour]
-    for hour in range(hours_on):
-        rolled[hour] = values[hour + kept]
-    return rolled
 
 
 @compiled
@@ -84,15 +89,15 @@ def passing_kwh(offered_kwh: float, fillings_kwh: float) -> float:
 
 
 @compiled
-def _levels_kwh(net_kwh: FloatArray, ceiling_kwh: FloatArray, retention: float) -> FloatArray:
+def _fill_levels(
+    net_kwh: FloatArray, ceiling_kwh: FloatArray, retention: float, level_kwh: FloatArray
+) -> None:
     hours = len(net_kwh)
     first_hour, level = _known_level(net_kwh, ceiling_kwh, retention)
-    level_kwh = np.empty(hours)
     for start, end in ((first_hour, hours), (0, first_hour)):
         for hour in range(np.uint64(start), np.uint64(end)):
             level = min(max(level * retention + net_kwh[hour], 0.0), ceiling_kwh[hour])
             level_kwh[hour] = level
-    return level_kwh
 
 
 @compiled

@@ -32,7 +32,9 @@ def curves_of(load: Load) -> Curves:
         load.level_kw.astype(np.float64),
         load.level_share.astype(np.float64),
     )
-    sums, braking_kw, baseline_import_kw = _sort_and_sum(level_kw, share)
+    rows, levels = level_kw.shape
+    sums, (braking_kw, baseline_import_kw) = np.zeros((rows, levels + 1, 4)), np.zeros((2, rows))
+    _sort_and_sum(level_kw, share, sums, braking_kw, baseline_import_kw)
     pattern = load.pattern_of_hour.astype(np.uint32)
     bursts = np.maximum(load.pattern_bursts, 1.0, dtype=np.float64).take(pattern)
     drawn_kw = load.drawn_kw
@@ -41,17 +43,21 @@ def curves_of(load: Load) -> Curves:
 
 @compiled
 def _sort_and_sum(
-    level_kw: FloatArray, share: FloatArray
-) -> tuple[FloatArray, FloatArray, FloatArray]:
+    level_kw: FloatArray,
+    share: FloatArray,
+    sums: FloatArray,
+    braking_kw: FloatArray,
+    baseline_import_kw: FloatArray,
+) -> None:
+    """Sort the first two in place, and fill in the others."""
     rows, levels = level_kw.shape
-    sums, braking_kw, baseline_import_kw = (
-        np.zeros((rows, levels + 1, 4)),
-        np.zeros(rows),
-        np.empty(rows),
-    )
     for row in range(rows):
         power_kw, part = level_kw[row], share[row]
-        whole, commonest_kw = part.sum(), power_kw[part.argmax()]
+        whole, commonest = 0.0, 0
+        for rank in range(levels):
+            whole += part[rank]
+            commonest = rank if part[rank] > part[commonest] else commonest
+        commonest_kw = power_kw[commonest]
         for rank in range(levels):
             # A level that never occurs must not stand as the lowest or the highest.
             own_kw, own = power_kw[rank] if part[rank] else commonest_kw, part[rank] / whole
@@ -68,7 +74,6 @@ def _sort_and_sum(
             sums[row, high, 3] = sums[row, high + 1, 3] + part[high] * power_kw[high]
             braking_kw[row] -= part[low] * min(power_kw[low], 0.0)
         baseline_import_kw[row] = below_and_above(level_kw, sums, row, 0.0)[1]
-    return sums, braking_kw, baseline_import_kw
 
 
 @compiled

@@ -67,7 +67,9 @@ class Dispatch:
         """The year as the grid sees it. PV above the export cap is curtailed."""
         export_kw = self.unused_pv_kw
         if max_export_kw is not None:
-            export_kw = _under_cap(self.residual, export_kw, self.store.power_kw, max_export_kw)
+            export_kw, power_kw = export_kw.copy(), self.store.power_kw
+            offered_kw = within_power(self.residual, power_kw)[0]
+            _cut_to_cap(self.residual, offered_kw, power_kw, max_export_kw, export_kw)
         return Flows(
             self.import_kw,
             export_kw,
@@ -90,7 +92,9 @@ class Dispatch:
 def residual_of(curves: Curves, pv_kw: FloatArray) -> Residual:
     """Trains take one another's braking energy first, as they do today, and then PV."""
     pv_kw = np.maximum(pv_kw, 0.0, dtype=np.float64)
-    return Residual(curves, pv_kw, *_against_pv(curves, pv_kw))
+    hourly = np.empty((3, len(pv_kw)))
+    _against_pv(curves, pv_kw, hourly)
+    return Residual(curves, pv_kw, *hourly)
 
 
 def battery_of(settings: StorageSettings, capacity_kwh: float) -> Battery:
@@ -145,9 +149,8 @@ def _pv_use(residual: Residual, charge_kw: FloatArray, discharge_kw: FloatArray)
 
 
 @compiled
-def _against_pv(curves: Curves, pv_kw: FloatArray) -> FloatArray:
+def _against_pv(curves: Curves, pv_kw: FloatArray, hourly: FloatArray) -> None:
     pattern, _, _, level_kw, _, sums, braking_kw, baseline_import_kw = curves
-    hourly = np.empty((3, len(pv_kw)))
     for hour in range(len(pv_kw)):
         row = pattern[hour]
         if pv_kw[hour] == 0:
@@ -156,19 +159,33 @@ def _against_pv(curves: Curves, pv_kw: FloatArray) -> FloatArray:
             surplus_kw, hourly[0, hour] = below_and_above(level_kw, sums, row, pv_kw[hour])
         hourly[1, hour] = min(max(surplus_kw - braking_kw[row], 0.0), pv_kw[hour])
         hourly[2, hour] = braking_kw[row]
-    return hourly
 
 
-@compiled
 def within_power(residual: Residual, power_kw: float) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The spare PV, the whole surplus and the deficit that lie within a power limit.
 
     At each level, PV goes in before braking.
     """
-    pattern, _, _, level_kw, _, sums, _, _ = residual.curves
-    _, pv_kw, deficit_kw, spare_pv_kw, braking_kw = residual
-    pv_in_kw, in_kw, out_kw = spare_pv_kw.copy(), spare_pv_kw + braking_kw, deficit_kw.copy()
-    for hour in range(len(pattern) if power_kw else 0):
+    curves, pv_kw, deficit_kw, spare_pv_kw, braking_kw = residual
+    if not power_kw:
+        return np.zeros_like(pv_kw), np.zeros_like(pv_kw), np.zeros_like(pv_kw)
+    within = spare_pv_kw.copy(), spare_pv_kw + braking_kw, deficit_kw.copy()
+    _cut_to_power(curves, pv_kw, braking_kw, power_kw, *within)
+    return within
+
+
+@compiled
+def _cut_to_power(
+    curves: Curves,
+    pv_kw: FloatArray,
+    braking_kw: FloatArray,
+    power_kw: float,
+    pv_in_kw: FloatArray,
+    in_kw: FloatArray,
+    out_kw: FloatArray,
+) -> None:
+    pattern, _, _, level_kw, _, sums, _, _ = curves
+    for hour in range(len(pattern)):
         row, lowest_kw, highest_kw = pattern[hour], pv_kw[hour] - power_kw, pv_kw[hour] + power_kw
         if level_kw[row, 0] < lowest_kw:
             beyond_kw = below_and_above(level_kw, sums, row, lowest_kw)[0]
@@ -178,9 +195,6 @@ def within_power(residual: Residual, power_kw: float) -> tuple[FloatArray, Float
         if level_kw[row, -1] > highest_kw:
             beyond_kw = below_and_above(level_kw, sums, row, highest_kw)[1]
             out_kw[hour] = max(out_kw[hour] - beyond_kw, 0.0)
-    if not power_kw:
-        pv_in_kw[:] = in_kw[:] = out_kw[:] = 0.0
-    return pv_in_kw, in_kw, out_kw
 
 
 @compiled
@@ -190,12 +204,15 @@ def ratio(part: float, whole: float) -> float:
 
 
 @compiled
-def _under_cap(
-    residual: Residual, unused_kw: FloatArray, power_kw: float, cap_kw: float
-) -> FloatArray:
-    """The unused PV that stays under a cap at every level of the load."""
+def _cut_to_cap(
+    residual: Residual,
+    offered_kw: FloatArray,
+    power_kw: float,
+    cap_kw: float,
+    unused_kw: FloatArray,
+) -> None:
+    """Leave the unused PV that stays under a cap at every level of the load."""
     pattern, _, _, level_kw, share, _, _, _ = residual.curves
-    export_kw, offered_kw = unused_kw.copy(), within_power(residual, power_kw)[0]
     for hour in range(len(pattern)):
         row, pv_kw = pattern[hour], residual.pv_kw[hour]
         if pv_kw <= cap_kw or unused_kw[hour] == 0:
@@ -205,5 +222,4 @@ def _under_cap(
         for rank in range(level_kw.shape[1]):
             spare_kw = max(pv_kw - max(level_kw[row, rank], 0.0), 0.0)
             under_kw += share[row, rank] * min(spare_kw - taken * min(spare_kw, power_kw), cap_kw)
-        export_kw[hour] = min(under_kw, unused_kw[hour], cap_kw)
-    return export_kw
+        unused_kw[hour] = min(under_kw, unused_kw[hour], cap_kw)

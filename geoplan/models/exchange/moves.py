@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoplan.core.arrays import compiled
+from geoplan.core.arrays import inlined
 from geoplan.models.exchange.routes import Records
 
 
@@ -59,7 +59,7 @@ class Grid(NamedTuple):
     routes: Records
 
 
-@compiled
+@inlined
 def net_kwh(cell: Records, terms: MoveTerms) -> float:
     """What the hour would add to a battery that is neither full nor empty."""
     in_kwh: float = cell.chargeable_kw * terms.charge_efficiency
@@ -67,7 +67,7 @@ def net_kwh(cell: Records, terms: MoveTerms) -> float:
     return in_kwh - out_kwh
 
 
-@compiled
+@inlined
 def spare_kw(cell: Records, node: Records, terms: MoveTerms, way: int) -> float:
     """What a section can give without ever buying more."""
     if way == FROM_BATTERY:
@@ -77,7 +77,7 @@ def spare_kw(cell: Records, node: Records, terms: MoveTerms, way: int) -> float:
     return float(cell.surplus_kw - cell.chargeable_kw + unneeded_kw)
 
 
-@compiled
+@inlined
 def need_kw(cell: Records, node: Records, terms: MoveTerms, way: int) -> float:
     """What a section can take in place of a purchase, now or later."""
     lacking_kwh = max(-node.slack_kwh, 0.0)
@@ -88,7 +88,7 @@ def need_kw(cell: Records, node: Records, terms: MoveTerms, way: int) -> float:
     return float(cell.deficit_kw - cell.dischargeable_kw + unmet_kw)
 
 
-@compiled
+@inlined
 def move(grid: Grid, terms: MoveTerms, hour: int, taker: int, rank: int, way: int) -> bool:
     """Move what one route can. True if it stopped at the end of a flow that it was cancelling."""
     cells, nodes, traffic, arcs, routes = grid
@@ -152,13 +152,13 @@ def move(grid: Grid, terms: MoveTerms, hour: int, taker: int, rank: int, way: in
     return bool(sent_kw == cancels_kw and duty > STEADY)
 
 
-@compiled
+@inlined
 def _is_steady(flow: Records) -> bool:
     """Bursts can take turns on a link, but a steady flow is cancelled by one that opposes it."""
     return bool(flow.sent_kw > max(STEADY * flow.peak_kw, LEAST_KW))
 
 
-@compiled
+@inlined
 def _give(cell: Records, node: Records, terms: MoveTerms, way: int, power_kw: float) -> None:
     """What leaves a battery becomes load that the battery must serve."""
     node.slack_kwh -= net_kwh(cell, terms)
@@ -172,7 +172,7 @@ def _give(cell: Records, node: Records, terms: MoveTerms, way: int, power_kw: fl
     node.sent_kwh += power_kw
 
 
-@compiled
+@inlined
 def _receive(cell: Records, node: Records, terms: MoveTerms, way: int, power_kw: float) -> None:
     """What is bound for a battery becomes surplus that the battery will take."""
     node.slack_kwh -= net_kwh(cell, terms)

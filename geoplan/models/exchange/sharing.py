@@ -82,7 +82,8 @@ def share(
             hours = len(year.stored_kwh)
             cells = np.empty((hours, sections), CELL)
             terms = MoveTerms(*year.store[2:], float(price_per_kwh), float(feed_in_per_kwh))
-        _fill(cells, section, year.residual, year.store, year.stored_kwh)
+        _, in_kw, out_kw = within_power(year.residual, year.store.power_kw)
+        _fill(cells, section, year.residual, year.store, in_kw, out_kw, year.stored_kwh)
         usable_kwh, power_kw = year.store.usable_kwh, year.store.power_kw
         nodes["usable_kwh"][section] = usable_kwh
         nodes["charge_limit_kw"][section] = min(power_kw, usable_kwh / terms.charge_efficiency)
@@ -124,12 +125,17 @@ def _passes(thresholds: list[float], hours: int) -> list[Pass]:
 
 @compiled
 def _fill(
-    cells: Records, section: int, residual: Residual, battery: Battery, stored_kwh: FloatArray
+    cells: Records,
+    section: int,
+    residual: Residual,
+    battery: Battery,
+    in_kw: FloatArray,
+    out_kw: FloatArray,
+    stored_kwh: FloatArray,
 ) -> None:
     """Enter a section's year standing alone."""
     pattern, _, bursts, level_kw, share, _, _, _ = residual.curves
     _, pv_kw, deficit_kw, spare_pv_kw, braking_kw = residual
-    _, in_kw, out_kw = within_power(residual, battery.power_kw)
     for hour in range(len(pattern)):
         cell, row = cells[hour, section], pattern[hour]
         surplus_kw = spare_pv_kw[hour] + braking_kw[hour]
