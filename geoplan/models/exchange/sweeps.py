@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoplan.core.arrays import BoolArray, FloatArray, IntArray, compiled
+from geoplan.core.arrays import BoolArray, FloatArray, IntArray, compiled, inlined
 from geoplan.models.exchange.moves import (
     DIRECT,
     FROM_BATTERY,
@@ -112,7 +112,7 @@ def share_batteries(grid: Grid, terms: MoveTerms, this: Pass) -> None:
             node.carried_kwh = min(max(level_kwh, 0.0), node.usable_kwh)
 
 
-@compiled
+@inlined
 def _match(
     grid: Grid,
     terms: MoveTerms,
@@ -162,7 +162,7 @@ def _match(
         takers = still
 
 
-@compiled
+@inlined
 def _count_on_spills(
     grid: Grid,
     terms: MoveTerms,
@@ -183,7 +183,7 @@ def _count_on_spills(
     _promise(grid, terms, hour, TO_BATTERY, least, waiting, asked_kw, room_kw)
 
 
-@compiled
+@inlined
 def _promise(
     grid: Grid,
     terms: MoveTerms,
