@@ -50,7 +50,7 @@ _CLOSING_GAP = 3e-4
 
 
 class StepRule(NamedTuple):
-    """No x and no s falls below its share in `kept` of itself, or in `closing_kept` near the end."""
+    """x and s keep at least the shares `kept` of themselves, or `closing_kept` near the end."""
 
     name: str
     full: bool
