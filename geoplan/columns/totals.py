@@ -1,12 +1,14 @@
 """Rows added up as their columns declare. Give rows of one intensity: intensities never add."""
 
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from geoplan.columns import declared
 from geoplan.core.arrays import FloatArray
+from geoplan.core.columns import Column
 from geoplan.economics.columns import BUILT, NOTHING
 from geoplan.economics.finance import payback_years
 from geoplan.network import columns as network
@@ -26,15 +28,18 @@ def funded(sections: pd.DataFrame) -> pd.DataFrame:
         "build_estimate": False,
         "build_self_sufficiency": sections.get("baseline_self_sufficiency"),
     }
+
+    def built(own: Column) -> Any:
+        values = sections[own.name]
+        other = nothing.get(own.name, 0.0 if own.total == "sum" else None)
+        if values.dtype != np.float64:
+            return values.where(is_in | values.isna(), other)
+        # A report asks for this dozens of times, and pandas is slow at it.
+        numbers = values.to_numpy()
+        return np.where(is_in | np.isnan(numbers), numbers, np.asarray(other, np.float64))
+
     return sections.assign(
-        **{
-            own.name: sections[own.name].where(
-                is_in | sections[own.name].isna(),
-                nothing.get(own.name, 0.0 if own.total == "sum" else None),
-            )
-            for own in BUILT.values()
-            if own.name in sections
-        }
+        **{own.name: built(own) for own in BUILT.values() if own.name in sections}
     )
 
 

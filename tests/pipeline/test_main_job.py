@@ -1,6 +1,7 @@
 """A railway line in, a plan out, through the command line."""
 
 import json
+import os
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,10 @@ import pyogrio
 import pytest
 
 import geoplan
+from geoplan.core.errors import RunError
 from geoplan.core.folder import RESULT_FILES
+from geoplan.pipeline.publishing import screen_again
+from geoplan.work.executors import local_pool
 from tests.helpers import exit_status, figures, line_file
 
 COLUMNS = """section_id intensity substation line system region length_km usable_km ghi_kwh_m2
@@ -77,6 +81,21 @@ def small_plan(tmp_path_factory):
     folder = tmp_path_factory.mktemp("small")
     assert exit_status("run", "--lines", line_file(folder), "--models", "none", "-o", folder) == 0
     return folder
+
+
+def test_a_helper_makes_the_same_report_and_its_failure_leaves_the_results(small_plan):
+    def report():
+        return (small_plan / "report.html").read_bytes()
+
+    screen_again(small_plan, {})
+    alone = report()
+    with local_pool(1) as pool:
+        screen_again(small_plan, {}, pool.executor)
+        assert report() == alone
+        pool.executor.submit(os._exit, 1)
+        with pytest.raises(RunError):
+            screen_again(small_plan, {"screening.corridor_km": 100}, pool.executor)
+    assert report() == alone
 
 
 def test_no_models_gives_sections_pv_and_load_only(small_plan):

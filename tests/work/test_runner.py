@@ -1,14 +1,18 @@
 import os
 import shutil
 import signal
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 from geoplan.core.errors import RunError
 from geoplan.work.cache import Cache, pack
+from geoplan.work.executors import local_pool
+from geoplan.work.helper import begin
 from geoplan.work.jobs import Job
 from geoplan.work.runner import Runner
+from tests.helpers import wait_for
 
 
 def runner(folder, workers=1):
@@ -32,6 +36,11 @@ def process_id(_):
     return os.getpid()
 
 
+def fail_once_there(path):
+    wait_for(Path(path).exists)
+    raise ValueError
+
+
 def die(_):
     signal.raise_signal(signal.SIGKILL)
 
@@ -51,6 +60,25 @@ def test_workers_keep_the_order_and_a_killed_one_is_a_clear_error(tmp_path):
         assert os.getpid() not in list(pool.spread("pids", [Job(process_id, n) for n in (1, 2)]))
         with pytest.raises(RunError, match="killed"):
             pool.spread("deaths", [Job(die, n) for n in (1, 2)])
+
+
+def test_workers_are_left_to_a_rehearsal_until_its_stage(tmp_path):
+    flag = str(tmp_path / "flag")
+    with runner(tmp_path, workers=2) as work:
+        work.start_workers()
+        work.rehearse("later", Job(fail_once_there, flag))
+        earlier = work.spread("earlier", [Job(process_id, n) for n in range(2)])
+        assert set(earlier) == {os.getpid()}
+        Path(flag).touch()
+        assert os.getpid() not in work.spread("later", [Job(process_id, n) for n in range(2, 4)])
+
+
+def test_a_helper_does_the_call_and_a_killed_one_is_a_clear_error():
+    assert begin(os.getpid, None)() == os.getpid()
+    with local_pool(1) as pool:
+        assert begin(os.getpid, pool.executor)() != os.getpid()
+        with pytest.raises(RunError, match="killed"):
+            begin(partial(signal.raise_signal, signal.SIGKILL), pool.executor)()
 
 
 def test_a_short_entry_and_a_copied_cache_are_not_loaded(tmp_path):

@@ -51,7 +51,7 @@ def write_map(plan: Plan, path: Path) -> None:
         leaflet=re.sub(r"//# sourceMappingURL=\S+", "", _read(_LEAFLET / "leaflet.js")),
         styles=_read(_LEAFLET / "leaflet.css") + _read(_ASSETS / "map.css"),
         scripts="\n".join(_read(_ASSETS / f"{name}.js") for name in _SCRIPTS),
-        content=base64.b64encode(gzip.compress(content.encode(), 6, mtime=0)).decode(),
+        content=base64.b64encode(gzip.compress(content.encode(), 5, mtime=0)).decode(),
     )
     path.write_text(page, encoding="utf-8")
 

@@ -161,7 +161,7 @@ class View:
         """The section to draw, of these ids: the most valuable one that is advised."""
         rows = self.sections
         if among is not None:
-            rows = rows[rows["section_id"].isin(among)]
+            rows = rows[rows["section_id"].isin(among.unique())]
         rows = rows.assign(advised=rows.index.isin(self.advised.index))
         order = [name for name in ("advised", "npv", "load_mwh") if name in rows]
         return rows.sort_values(order, ascending=False, kind="stable").iloc[0]
