@@ -5,6 +5,8 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import netCDF4
+
 if TYPE_CHECKING:
     import xarray as xr
 
@@ -14,8 +16,6 @@ _ASCII_PATHS_ONLY = sys.platform == "win32"
 
 def open_dataset(path: Path) -> Any:
     """A `netCDF4.Dataset`. Either way, only what is asked for is read from the disk."""
-    import netCDF4
-
     if not _needs_mapping(path):
         return netCDF4.Dataset(path)
     with path.open("rb") as file:

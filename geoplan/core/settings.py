@@ -28,7 +28,6 @@ class Settings(BaseModel):
         allow_inf_nan=False,
         str_strip_whitespace=True,
         ser_json_inf_nan="strings",
-        defer_build=True,
     )
 
     @field_validator("*", mode="before")

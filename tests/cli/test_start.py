@@ -10,7 +10,7 @@ import pytest
     ("module", "unwanted"),
     [
         ("cli.commands", "pandas scipy"),
-        ("pipeline.inputs", "matplotlib netCDF4 numba pulp rasterio xarray"),
+        ("pipeline.inputs", "matplotlib numba pulp rasterio xarray"),
         ("pipeline.publishing", "h5py matplotlib numba pvlib rasterio xarray"),
     ],
 )
