@@ -1,5 +1,6 @@
 """What every benchmark and validation shares."""
 
+import compileall
 import functools
 import io
 import os
@@ -7,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import tarfile
+import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -77,7 +79,7 @@ def python(*arguments, tree=None):
             peak_bytes = max(peak_bytes, sum(member.memory_info().rss for member in family))
         except psutil.NoSuchProcess:
             pass
-        time.sleep(0.1)
+        time.sleep(0.02 if time.perf_counter() - wall < 10 else 0.25)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, arguments)
     after = os.times()
@@ -90,9 +92,27 @@ def geoplan(*arguments, tree=None):
     return python("-m", "geoplan", *arguments, tree=tree)
 
 
-def released(folder):
-    """The first release's tree, unpacked into this folder."""
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parents[1])
+@functools.cache
+def _scratch():
+    return tempfile.TemporaryDirectory()
+
+
+def new_folder():
+    """It lasts as long as this process."""
+    return Path(tempfile.mkdtemp(dir=_scratch().name))
+
+
+@functools.cache
+def released():
+    """The first release's tree, with its machine code compiled as that of this one is."""
+    tree = unpacked(RELEASE)
+    geoplan("demo", "-o", new_folder(), tree=tree)
+    return tree
+
+
+def unpacked(commit):
+    archive = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parents[1])
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-    return folder
+        files.extractall(tree := new_folder(), filter="data")
+    compileall.compile_dir(tree / "geoplan", quiet=1)
+    return tree

@@ -1,15 +1,17 @@
 """Whole countries.
 
 Each is one `geoplan` command in a fresh process on all cores, with every output written. Memory is
-the peak of the sum over the process and its workers. France is SNCF Réseau's electrified lines with
-their substations, tunnels and départements; the irradiance is the Global Solar Atlas.
+the peak of the sum over the process and its workers, and a folder holds its cache. France is SNCF
+Réseau's electrified lines with their substations, tunnels and départements; the irradiance is the
+Global Solar Atlas. Batteries pay under three prices a day and a demand charge of 80 EUR/kW.
+The first release appraised no design, and with all four models takes over ten minutes.
 """
 
 import json
-import tempfile
-from pathlib import Path
+from functools import cache
 
-from benchmarks.measure import Figure, geoplan, needs, released
+from benchmarks.cooptimization_sections import TIME_OF_USE
+from benchmarks.measure import Figure, geoplan, needs, new_folder, released
 from references.outside import SHARED
 
 COLUMNS = ("Figure", "geoplan", "The first release")
@@ -24,7 +26,12 @@ FRANCE = (
     *("--set", "network.region_column=nom"),
     *SUN,
 )
-CHINA = ("--lines", RAIL / "china-all.zip", *SUN)
+CHINA = (
+    *("--lines", RAIL / "china-all.zip"),
+    *("--set", f"network.regions={RAIL / 'china-provinces.json'}"),
+    *SUN,
+)
+CHINA_FILES = ("rail/china-all.zip", "rail/china-provinces.json", "solar/world-ghi.tif")
 ANNUAL_MODELS = ("--models", "self-sufficiency,export-limit,exchange")
 FRANCE_FILES = (
     "rail/france-electrified.csv",
@@ -33,36 +40,49 @@ FRANCE_FILES = (
     "rail/france-departements.geojson",
     "solar/world-ghi.tif",
 )
-ONE_INTENSITY = ("--set", "pv.intensity=0.2")
+PERIODS = ", ".join(
+    '{{hours = "{hours}", price_per_kwh = {price_per_kwh}}}'.format(**period)
+    for period in TIME_OF_USE["tariff.periods"]
+)
+BATTERIES = (
+    *("--set", "pv.intensity=0.2", "--set", f"tariff.periods=[{PERIODS}]"),
+    *("--set", "tariff.demand_charge_per_kw_year=80"),
+)
 
 
 def figures():
-    with tempfile.TemporaryDirectory() as scratch:
-        yield from france(Path(scratch))
-        yield from china(Path(scratch, "china"))
+    yield from china()
+    yield from france()
+
+
+@cache
+def planned_china():
+    """Its folder and its cost. The map's figures are of the same plan."""
+    out = new_folder()
+    return out, geoplan("run", *CHINA, "-o", out)
+
+
+@needs(*CHINA_FILES)
+def china():
+    out, cost = planned_china()
+    yield Figure(f"China, {sections(out)}, four models, three intensities", whole(cost))
 
 
 @needs(*FRANCE_FILES, programs=["git"])
-def france(folder):
-    rows = {}
-    for name, tree in (("now", None), ("then", released(folder / "released"))):
-        out = folder / name
-        cost = geoplan("run", *FRANCE, *ANNUAL_MODELS, *ONE_INTENSITY, "-o", out, tree=tree)
-        size_mb = sum(path.stat().st_size for path in out.rglob("*") if path.is_file()) / 1e6
-        screened = geoplan("screen", out, "--set", "screening.budget=3e8", tree=tree)
-        for what, value in (
-            (f"France, {sections(out)}, three annual models, one intensity", whole(cost)),
-            ("Its folder, with the cache", f"{size_mb:.0f} MB"),
-            ("`geoplan screen` on it, with a budget", f"{screened.wall_s:.1f} s"),
-        ):
-            rows.setdefault(what.partition(",")[0], [what]).append(value)
-    return [Figure(*row) for row in rows.values()]
-
-
-@needs("rail/china-all.zip", "solar/world-ghi.tif")
-def china(out):
-    cost = geoplan("run", *CHINA, "-o", out)
-    yield Figure(f"China, {sections(out)}, four models, three intensities", whole(cost))
+def france():
+    for what, flags, trees in (
+        ("four models, one intensity, batteries", BATTERIES, [None]),
+        ("three annual models, three intensities", ANNUAL_MODELS, [None, released()]),
+    ):
+        columns = []
+        for tree in trees:
+            out = new_folder()
+            cost = geoplan("run", *FRANCE, *flags, "-o", out, tree=tree)
+            size_mb = sum(path.stat().st_size for path in out.rglob("*") if path.is_file()) / 1e6
+            screened = geoplan("screen", out, "--set", "screening.budget=3e8", tree=tree)
+            columns.append([whole(cost), f"{size_mb:.0f} MB", f"{screened.wall_s:.1f} s"])
+        labels = f"France, {sections(out)}, {what}", "Its folder", "A change of its budget"
+        yield from (Figure(*row) for row in zip(labels, *columns, strict=True))
 
 
 def sections(out):

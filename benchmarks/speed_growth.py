@@ -1,55 +1,52 @@
-"""What a section costs.
+"""Ten times the network.
 
-CPU time of whole runs on one straight line in one process, after compilation and without imports.
-A further section is the difference between a short line and a longer one. A country's time is
-extrapolated from that, for two busy cores: it is not measured. Batteries pay under the tariff with
-three prices and a demand charge.
+One straight line with 100 trains a day is planned by the four models at one intensity, in one
+process. The time is that of the stages from the sections to the time series. It leaves out the
+start, the map and the report, which hardly grow and would flatter the ratio.
 """
 
 import json
-import tempfile
-from pathlib import Path
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
-import geoplan
-from benchmarks.cooptimization_sections import TIME_OF_USE
-from benchmarks.measure import Figure, timed
+from benchmarks.measure import Figure, geoplan, needs, new_folder, released
 
-COLUMNS = ("Figure", "geoplan", "Extrapolated")
+COLUMNS = ("Figure", "geoplan", "The first release")
 KM_A_DEGREE = 111.1
-ONE_INTENSITY = {"pv.intensity": 0.2}
-AC = {"network.system": "25 kV AC", "network.spacing_km": 45, "demand.trains_per_day": 100}
-DC = {"network.system": "1.5 kV DC", "network.spacing_km": 15, "demand.trains_per_day": 100}
-BATTERIES = TIME_OF_USE | {"tariff.demand_charge_per_kw_year": 80}
+FEW = 12
 # The curve of cost against peak is drawn for one section, however many there are.
-NO_CURVE = {"cooptimization.trade_off_weights": []}
+KEYS = {"pv.intensity": 0.2, "demand.trains_per_day": 100, "cooptimization.trade_off_weights": []}
 
 
+@needs(programs=["git"])
 def figures():
-    cpu_s(2, AC | ONE_INTENSITY)
-    for what, keys, more, country, sections in (
-        ("four models, three intensities", AC, 6, "China", 1532),
-        ("four models, one intensity, batteries", AC | ONE_INTENSITY | BATTERIES, 3, "France", 643),
+    trees = None, released()
+    for what, system, spacing_km in (
+        ("separate sections at 25 kV", "25 kV AC", 30),
+        ("one line at 1.5 kV, fed through (but not in the first release)", "1.5 kV DC", 15),
     ):
-        each_s = (cpu_s(2 + more, keys) - cpu_s(2, keys)) / more
-        yield Figure(
-            f"A further section: {what}",
-            f"{each_s:.1f} s",
-            f"{country}'s {sections:,} sections: {each_s * sections / 2 / 60:.0f} min",
-        )
-    cpu_s(2, DC | ONE_INTENSITY)
-    few_s, many_s = (cpu_s(count, DC | ONE_INTENSITY) for count in (4, 40))
-    yield Figure(
-        "40 sections of one DC line that is fed through",
-        f"{many_s:.0f} s, {many_s / few_s:.1f} times as long as 4",
+        # Each has a core of its own.
+        with ThreadPoolExecutor(len(trees)) as pool:
+            grown = pool.map(partial(growth, system, spacing_km), trees)
+        yield Figure(f"{FEW} and {10 * FEW} sections: {what}", *grown)
+
+
+def growth(system, spacing_km, tree):
+    _, few_s, many_s = (stages_s(n, system, spacing_km, tree) for n in (2, FEW, 10 * FEW))
+    return f"{few_s:.0f} s and {many_s:.0f} s: {many_s / few_s:.1f} times"
+
+
+def stages_s(sections, system, spacing_km, tree):
+    line, out = new_folder() / "line.geojson", new_folder()
+    half = sections * spacing_km / KM_A_DEGREE / 2
+    line.write_text(
+        json.dumps({"type": "LineString", "coordinates": [[20, 40 - half], [20, 40 + half]]})
     )
-
-
-def cpu_s(sections, keys):
-    north = 40 + sections * keys["network.spacing_km"] / KM_A_DEGREE
-    with tempfile.TemporaryDirectory() as folder:
-        line = Path(folder, "line.geojson")
-        line.write_text(json.dumps({"type": "LineString", "coordinates": [[-4, 40], [-4, north]]}))
-        study = geoplan.load_study(None, keys | NO_CURVE | {"network.lines": line})
-        plan, cost = timed(lambda: geoplan.run(study, Path(folder, "out"), workers=1))
-    assert plan.summary["sections"] == sections
-    return cost.cpu_s
+    keys = KEYS | {"network.system": system, "network.spacing_km": spacing_km}
+    sets = [f"--set={key}={value}" for key, value in keys.items()]
+    geoplan(
+        "run", "--lines", line, "--irradiance", 1500, *sets, "--workers=1", "-o", out, tree=tree
+    )
+    summary = json.loads((out / "summary.json").read_bytes())
+    assert abs(summary["sections"] - sections) <= sections / 20
+    return summary["provenance"]["timings_s"]["All"]

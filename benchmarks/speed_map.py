@@ -1,25 +1,20 @@
-"""The map and the files of a whole country.
+"""The map of a whole country.
 
-China's network (china-all.zip, with its provinces) is planned with the three annual models at three
-intensities. The map is opened from disk in headless Chromium at 1440 × 900, with no network and no
-graphics card. It is usable once it is drawn and a search has opened a section's card. A switch is
-timed from the event to the frame after the redraw, for every indicator and intensity in turn,
-and so is each slider, under a budget.
+China's map, from the run above, is opened from disk in headless Chromium at 1440 × 900, with no
+network and no graphics card. It is usable once it is drawn and a search has opened a section's
+card. A switch is timed from the event to the frame after the redraw, for every indicator and
+intensity in turn, and so is each slider, under a budget.
 Beside it stands a plain folium map of the same sections, as one GeoJSON layer.
 """
 
 import shutil
-import tempfile
-from dataclasses import replace
-from pathlib import Path
 
 import folium
 from playwright.sync_api import sync_playwright
 
-from benchmarks.measure import Figure, geoplan, needs, timed
+from benchmarks.measure import Figure, needs
+from benchmarks.speed_country import CHINA_FILES, planned_china
 from geoplan import open_plan
-from geoplan.publish.files import write_plan
-from references.outside import SHARED
 
 _DRAWN = "for (const _ of [1, 2]) await new Promise(requestAnimationFrame);"
 _USABLE_MS = f"""async (name) => {{
@@ -64,26 +59,15 @@ _SWITCHES_MS = f"""async () => {{
 }}"""
 
 
-@needs(
-    "rail/china-all.zip", "rail/china-provinces.json", "solar/world-ghi.tif", programs=["chromium"]
-)
+@needs(*CHINA_FILES, programs=["chromium"])
 def figures():
-    with tempfile.TemporaryDirectory() as scratch:
-        geoplan(
-            *("run", "--lines", SHARED / "rail/china-all.zip", "-o", scratch),
-            *("--irradiance", SHARED / "solar/world-ghi.tif"),
-            *("--set", f"network.regions={SHARED / 'rail/china-provinces.json'}"),
-            *("--models", "self-sufficiency,export-limit,exchange"),
-        )
-        yield from figures_of(open_plan(scratch))
+    yield from figures_of(open_plan(planned_china()[0]))
 
 
 def figures_of(plan):
-    with tempfile.TemporaryDirectory() as scratch:
-        _, writing = timed(lambda: write_plan(replace(plan, directory=Path(scratch))))
-        path = Path(scratch) / "map.html"
-        size_mb = path.stat().st_size / 1e6
-        usable_s, switch_s, slider_s = _in_chromium(path, plan.sections["section_id"].iloc[-1])
+    path = plan.directory / "map.html"
+    size_mb = path.stat().st_size / 1e6
+    usable_s, switch_s, slider_s = _in_chromium(path, plan.sections["section_id"].iloc[-1])
     plain = folium.Map(tiles=None).add_child(folium.GeoJson(plan.sections.to_json()))
     plain_mb = len(plain.get_root().render().encode()) / 1e6
     yield Figure(
@@ -94,7 +78,6 @@ def figures_of(plan):
     yield Figure("Until it is usable", f"{usable_s:.2f} s")
     yield Figure("The slowest switch", f"{switch_s:.2f} s")
     yield Figure("The slowest move of a slider", f"{slider_s:.2f} s")
-    yield Figure("Writing every file but the NetCDF", f"{writing.cpu_s:.1f} s of CPU")
 
 
 def _in_chromium(path, section_id):
