@@ -39,6 +39,11 @@ class Bus:
         """In one hour."""
         return int(self.load_kw.shape[-1])
 
+    @property
+    def rows_kw(self) -> FloatArray:
+        """The load as `net_load` takes it, with the levels one after another."""
+        return np.ascontiguousarray(self.load_kw, np.float32).reshape(-1, self.steps)
+
     def during(self, hours: IntArray | slice) -> "Bus":
         return replace(self, pattern_of_hour=self.pattern_of_hour[hours])
 
@@ -136,7 +141,7 @@ def net_load(
 ) -> None:
     """Fills `net_kw`, shaped (step, lane), with the load of each lane's pattern less its PV.
 
-    `load_kw` has the levels one after another. `rows` has the patterns, and is used up.
+    `rows` has the patterns, and is used up.
     """
     levels, part = len(level_pv_kw), in_all(0)
     if levels > 1:

@@ -121,7 +121,7 @@ def schedule(
     """The `Thresholds` of every hour as rows, each planned with the next `HORIZON_H` in sight."""
     return _planned(
         np.ascontiguousarray(expected.pattern_of_hour, np.int64),
-        expected.load_kw.reshape(-1, expected.steps),
+        expected.rows_kw,
         expected.level_pv_kw,
         np.ascontiguousarray(forecast_kw, np.float64),
         min(max_export_kw, UNBOUNDED),

@@ -95,10 +95,10 @@ def run_year(
     hourly = np.empty((_RESULTS, len(pv_kw)))
     _run(
         np.ascontiguousarray(bus.pattern_of_hour, np.int64),
-        bus.load_kw.reshape(-1, bus.steps),
+        bus.rows_kw,
         bus.level_pv_kw,
-        bus.apart_import_kw,
-        bus.apart_braking_kw,
+        np.ascontiguousarray(bus.apart_import_kw, np.float32),
+        np.ascontiguousarray(bus.apart_braking_kw, np.float32),
         np.ascontiguousarray(pv_kw, np.float64),
         rules,
         storage,
@@ -139,18 +139,9 @@ def _run(
 ) -> None:
     hours, steps, patterns = len(pattern), load_kw.shape[1], len(load_kw) // len(level_pv_kw)
     stores, behind_hub = storage.usable_kwh > 0, len(apart_import_kw) > 0
-    # With no sun and no storage, the hours of one pattern are alike, and only one is run.
     run, like = np.zeros(hours, np.int64), np.zeros(hours, np.int64)
-    dark, count = np.zeros(patterns, np.int64), 0
-    for hour in range(hours):
-        is_dark = not (pv_kw[hour] or stores or len(kept_kw))
-        if is_dark and dark[pattern[hour]]:
-            like[hour] = dark[pattern[hour]]
-            continue
-        if is_dark:
-            dark[pattern[hour]] = hour + 1
-        run[count], count = hour, count + 1
-
+    dark = np.zeros(0 if stores or len(kept_kw) else patterns, np.int64)
+    count = _distinct_hours(pattern, pv_kw, dark, run, like)
     turns = -(-count // LANES)
     own, rows = np.zeros(LANES, np.int64), np.zeros(LANES, np.int64)
     known, results = np.zeros((_KNOWN, LANES), np.float32), np.zeros((_RESULTS, LANES), np.float32)
@@ -197,8 +188,26 @@ def _run(
             break
     for row in range(_RESULTS if count < hours else 0):
         for hour in range(hours):
-            if like[hour]:
-                hourly[row, hour] = hourly[row, like[hour] - 1]
+            hourly[row, hour] = hourly[row, np.uint64(like[hour])]
+
+
+@inlined
+def _distinct_hours(
+    pattern: IntArray, pv_kw: FloatArray, dark: IntArray, run: IntArray, like: IntArray
+) -> int:
+    """Lists the hours to `run`, and gives their count. Each hour is `like` one of them.
+
+    With no sun and no storage the hours of a pattern are alike. `dark` then has room for each.
+    """
+    count = 0
+    for hour in range(len(pattern)):
+        like[hour] = hour
+        if len(dark) and not pv_kw[hour]:
+            dark[pattern[hour]] = dark[pattern[hour]] or hour + 1
+            like[hour] = dark[pattern[hour]] - 1
+        if like[hour] == hour:
+            run[count], count = hour, count + 1
+    return count
 
 
 @inlined
