@@ -92,7 +92,7 @@ class FastSolver:
                 optimum = self._minimise(model)
             except SolverError:
                 break
-            draft, lower_bound, _ = model.answer(optimum)
+            draft, _, lower_bound, _ = model.answer(optimum)
             repaired = repair_solution(problem, draft)
             self._pv_kwp = repaired.pv_kwp
             if problem.stores:
@@ -100,8 +100,9 @@ class FastSolver:
             allowed = lower_bound + GAP_TOLERANCE * model.unit_money
             if terms.rough:
                 allowed = model.in_money(optimum.objective + ROUGH_TOLERANCE)
-            if Accounts(problem, repaired).objective(terms.peak_price) <= allowed:
-                return Answer(repaired, lower_bound, repaired=True)
+            objective = Accounts(problem, repaired).objective(terms.peak_price)
+            if objective <= allowed:
+                return Answer(repaired, objective, lower_bound, repaired=True)
         return None
 
     def _spans(self, problem: Problem, terms: SolveTerms) -> Iterator[Spans]:
@@ -278,7 +279,8 @@ class _Model:
         return self.energy_bill + objective * self.unit_money
 
     def answer(self, optimum: Optimum) -> Answer:
-        return Answer(self._design(optimum.values), self.in_money(optimum.lower_bound))
+        objective, lower_bound = map(self.in_money, (optimum.objective, optimum.lower_bound))
+        return Answer(self._design(optimum.values), objective, lower_bound)
 
     def _design(self, values: FloatArray) -> Design:
         problem = self.problem

@@ -30,7 +30,7 @@ _HEADER = (
 )
 _ITERATION = "%4d %11.6f %12.6g %11.3e %11.3e %11.3e %12.3f %10.3f"
 
-# The proven duality gap at which a solve ends, and the x·s at which a rough one does.
+# The proven duality gap at which a solve ends, and the estimated one at which a rough one does.
 GAP_TOLERANCE = 2e-4
 ROUGH_TOLERANCE = 2e-3
 # The most by which a row may then be off.
@@ -135,7 +135,9 @@ def _follow_path(
         if midway is None and gap < _WARM_START_GAP:
             midway = Iterate(point.copy(), slack + _WARM_START_LIFT / x.sum())
         proven = objective - lower_bound < GAP_TOLERANCE and primal_inf < _FEASIBILITY_TOLERANCE
-        if proven or (rough and gap < ROUGH_TOLERANCE):
+        close = rough and gap < ROUGH_TOLERANCE
+        # Rows that are off move the objective by about their dual values.
+        if proven or (close and gap + np.abs(y * residual.ravel()[size:]).sum() < ROUGH_TOLERANCE):
             _LOG.debug("optimal" if proven else "rough: no bound is proven")
             starts = midway or start, Iterate(point, slack)
             return Optimum(point[kkt.place], float(objective), lower_bound, *starts)

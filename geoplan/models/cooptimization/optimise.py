@@ -40,12 +40,14 @@ class WearRound(NamedTuple):
 class Outcome:
     """A design, the terms under which it is best, and how well that is proven.
 
-    Where the solver gave up, nothing is built and the gap is infinite.
+    Where the solver gave up, nothing is built and the gap is infinite. `repair_cost` is what the
+    design costs more than the solver found, which is much only after a rough solve.
     """
 
     design: Design
     terms: SolveTerms
     gap: float
+    repair_cost: float = 0.0
     wear_converged: bool = True
     wear_rounds: tuple[WearRound, ...] = ()
 
@@ -79,7 +81,7 @@ class Optimiser:
         cheapest = self._solve(problem, SolveTerms(least_price, first, rough=True))
         if np.isinf(cheapest.gap):
             return cheapest
-        saving = base.cost - Accounts(problem, cheapest.design).cost
+        saving = base.cost - Accounts(problem, cheapest.design).cost + cheapest.repair_cost
         peak_price = max((1 - cost_weight) / cost_weight * saving / peak_kw, least_price)
         if peak_price not in self._best or not _fits(*self._best[peak_price], pv_max_kwp):
             self._best[peak_price] = pv_max_kwp, self._iterate(problem, peak_price)
@@ -137,8 +139,9 @@ class Optimiser:
         except SolverError:
             return Outcome(self._base.design, terms, np.inf)
         best = self._simplest(problem, answer, terms)
-        gap = max(best.objective(terms.peak_price) - answer.lower_bound, 0.0) / best.scale
-        outcome = Outcome(best.design, terms, gap)
+        objective = best.objective(terms.peak_price)
+        gap = max(objective - answer.lower_bound, 0.0) / best.scale
+        outcome = Outcome(best.design, terms, gap, max(objective - answer.objective, 0.0))
         self._known.append((problem, outcome))
         return outcome
 

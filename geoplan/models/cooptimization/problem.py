@@ -183,12 +183,13 @@ class Design:
 
 
 class Answer(NamedTuple):
-    """A solver's design, and a bound below every design's objective.
+    """A solver's design, the objective that it found, and a bound below every design's objective.
 
     The design is right only to the solver's tolerance, unless it is `repaired`.
     """
 
     design: Design
+    objective: float
     lower_bound: float
     repaired: bool = False
 

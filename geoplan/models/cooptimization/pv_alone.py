@@ -56,7 +56,8 @@ def solve(problem: Problem, peak_price: float, tolerance: float) -> Answer | Non
     if low.objective - lower_bound > tolerance:
         return None
     used_kw = np.minimum(days.pv_kw(low.pv_kwp), days.traction_kw[0])
-    return Answer(Design(low.pv_kwp, np.zeros(1), used_kw[None], used_kw, {}), lower_bound)
+    design = Design(low.pv_kwp, np.zeros(1), used_kw[None], used_kw, {})
+    return Answer(design, low.objective, lower_bound)
 
 
 def _income(problem: Problem) -> float:

@@ -27,7 +27,8 @@ def solve(problem: Problem, terms: SolveTerms) -> Answer:
     highs = model.lp.solverModel
     if (status := highs.modelStatusToString(highs.getModelStatus())) != "Optimal":
         raise SolverError(f"HiGHS ended with: {status}")
-    return Answer(model.design(), float(pulp.value(model.lp.objective)))
+    optimum = float(pulp.value(model.lp.objective))
+    return Answer(model.design(), optimum, optimum)
 
 
 class _Model:

@@ -37,7 +37,7 @@ def test_the_cost_and_the_bound_are_those_of_highs(name):
     made, keys = CASES[name]
     problem = one_bus(made, **keys)
     optimum = reference.solve(problem, SolveTerms(20.0, np.zeros(2))).lower_bound
-    design, lower_bound, _ = pv_alone.solve(problem, 20.0, 1e-5 * optimum)
+    design, _, lower_bound, _ = pv_alone.solve(problem, 20.0, 1e-5 * optimum)
     assert optimum * (1 - 1e-5) < lower_bound <= optimum * (1 + 1e-9)
     assert Accounts(problem, design).objective(20.0) == pytest.approx(optimum, rel=1e-5)
 

@@ -9,7 +9,7 @@ from geoplan.models.cooptimization.accounts import Accounts
 from geoplan.models.cooptimization.equipment import problem_of
 from geoplan.models.cooptimization.fast import FastSolver
 from geoplan.models.cooptimization.optimise import Optimiser
-from geoplan.models.cooptimization.problem import SolverError, SolveTerms
+from geoplan.models.cooptimization.problem import SolverError, SolveTerms, nothing_built
 from geoplan.models.cooptimization.program import Program, Stage
 from geoplan.models.cooptimization.repair import repair_solution
 from references.cooptimization import peers
@@ -36,10 +36,21 @@ def test_fast_and_reference_agree(name, settings, made, builds):
 def test_the_proven_bounds_hold_the_optimum_of_highs(case):
     problem = problem_of(*case[1:3])
     terms = SolveTerms(20.0, wear.first_coefficient(problem))
-    draft, lower_bound, _ = FastSolver()(problem, terms)
+    draft, _, lower_bound, _ = FastSolver()(problem, terms)
     upper_bound = Accounts(problem, repair_solution(problem, draft)).objective(terms.peak_price)
     optimum = reference.solve(problem, terms).lower_bound
     assert optimum * 0.999 < lower_bound <= optimum <= upper_bound < optimum * 1.001
+
+
+@pytest.mark.parametrize("case", [CASES[4], CASES[7], CASES[10]], ids=lambda case: case[0])
+def test_a_rough_solve_puts_the_price_on_the_peak_that_highs_does(case):
+    problem = problem_of(*case[1:3])
+    base = Accounts(problem, nothing_built(problem))
+    fast, plain = (
+        best(problem, one, 0.5).terms.peak_price for one in (FastSolver(), reference.solve)
+    )
+    # At this weight, the price of the whole peak is the cheapest design's saving.
+    assert abs(fast - plain) * base.excess_kw < interior.ROUGH_TOLERANCE * base.cost
 
 
 def test_without_wear_the_cost_is_that_of_pypsa():

@@ -18,7 +18,7 @@ CASES = {
 
 def bounds(problem):
     terms = SolveTerms(3.0, wear.first_coefficient(problem))
-    draft, lower_bound, _ = fast.FastSolver()(problem, terms)
+    draft, _, lower_bound, _ = fast.FastSolver()(problem, terms)
     return lower_bound, Accounts(problem, repair_solution(problem, draft)).objective(3.0)
 
 
