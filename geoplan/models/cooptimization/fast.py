@@ -111,6 +111,7 @@ class FastSolver:
         if start and start.spans and np.array_equal(start.pv_max_kwp, problem.pv_max_kwp):
             yield start.spans
         if self._pv_kwp is None:
+            # PV alone may need spans itself, and takes those of all the PV that fits.
             self._pv_kwp = problem.pv_max_kwp
             self._pv_kwp = self(
                 replace(problem, stores={}), terms._replace(rough=True)
