@@ -1,7 +1,5 @@
 """Sets a controller's price of wear, its shaving level and its reserve, by trial."""
 
-import math
-from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, NamedTuple
@@ -23,8 +21,6 @@ _CUTS = (0.9 ** np.arange(22)).tolist()
 _RESERVES = (0.15, 0.3, 0.5, 0.75, 1.0)
 # The prices of wear that are tried, as multiples of the battery's price over its cycles.
 _WEAR = (0.0, 0.6, 1.2)
-# Storage whose energy and power differ by more, as a sum of logarithms, tells little of the cut.
-_FAR = 2.0
 
 
 def sample_weeks(bus: Bus) -> IntArray:
@@ -64,27 +60,18 @@ def usual_peak_kw(window_kw: FloatArray) -> float:
 
 
 class _Setting(NamedTuple):
-    """A tuning by its place among those that are tried."""
+    """A tuning by its place among those that are tried, which holds for storage of any size."""
 
     cut: int
     reserve: int
     wear: int
 
 
-class _Tuned(NamedTuple):
-    """What was found for storage of some energy and power."""
-
-    storage_kwh: float
-    power_kw: float
-    cut_kw: float
-    setting: _Setting
-
-
 class Tuner:
-    """Climbs to the tuning of highest NPV on trial, from that of the storage nearest in size."""
+    """Climbs to the tuning of highest NPV on trial, from where it ended for the last design."""
 
     def __init__(self, terms: Terms, prices: Prices) -> None:
-        self._terms, self._found = terms, defaultdict[tuple[object, ...], list[_Tuned]](list)
+        self._terms, self._last = terms, dict[tuple[object, ...], _Setting]()
         self._wear_per_kwh = 2 * terms.costs.battery_per_kwh * float(np.mean(terms.battery.wear))
         battery, buy_per_kwh = terms.battery, prices.buy_per_kwh
         surplus_per_kwh = max(prices.feed_in_per_kwh, -prices.feed_back_charge_per_kwh, 0.0)
@@ -97,21 +84,20 @@ class Tuner:
         self, design: Design, peak_kw: float | None, trial: Callable[[Tuning], Mapping[str, Any]]
     ) -> Tuning:
         """`peak_kw` is the peak with no storage, where there is a demand charge."""
-        trial, power_kw = cache(trial), design.battery_kw + design.supercap_kw
-        most_kw = min(power_kw, peak_kw or 0.0)
+        trial = cache(trial)
 
         def tuning(setting: _Setting) -> Tuning:
             wear_per_kwh = _WEAR[setting.wear] * self._wear_per_kwh
             if peak_kw is None:
                 return Tuning(wear_per_kwh)
-            level_kw = peak_kw - most_kw * _CUTS[setting.cut]
-            return Tuning(wear_per_kwh, level_kw, _RESERVES[setting.reserve])
+            cut_kw = min(design.battery_kw + design.supercap_kw, peak_kw) * _CUTS[setting.cut]
+            return Tuning(wear_per_kwh, peak_kw - cut_kw, _RESERVES[setting.reserve])
 
         def npv(setting: _Setting) -> float:
             return float(trial(tuning(setting))["npv"])
 
-        def along(setting: _Setting, name: str, count: int) -> _Setting:
-            for by in (1, -1):
+        def along(setting: _Setting, name: str, count: int, stride: int = 1) -> _Setting:
+            for by in (stride, -stride):
                 start = setting
                 while 0 <= (at := getattr(setting, name) + by) < count:
                     if npv(other := setting._replace(**{name: at})) <= npv(setting):
@@ -121,28 +107,17 @@ class Tuner:
                     break
             return setting
 
-        def apart(other: _Tuned) -> float:
-            ratios = other.storage_kwh / design.storage_kwh, (other.power_kw + 1) / (power_kw + 1)
-            return sum(abs(math.log(ratio)) for ratio in ratios)
-
-        found = self._found[design.control, design.connection, bool(design.battery_kwh)]
-        near = min(reversed(found), key=apart, default=None)
-        best = near.setting if near else _Setting(0, 2, 0)
+        kind = (design.control, design.connection, bool(design.battery_kwh))
+        best = self._last.get(kind, _Setting(0, 2, 0))
         if peak_kw is not None:
-            if near is None or apart(near) > _FAR:
+            if kind not in self._last:
                 best = max((best._replace(cut=at) for at in range(0, len(_CUTS), 3)), key=npv)
-            else:
-                # The cut grows with the energy, but less than in proportion.
-                cut_kw = near.cut_kw * (design.storage_kwh / near.storage_kwh) ** 0.5
-                off_kw = [abs(most_kw * cut - cut_kw) for cut in _CUTS]
-                best = best._replace(cut=off_kw.index(min(off_kw)))
+            best = along(along(best, "cut", len(_CUTS), 3), "reserve", len(_RESERVES))
             best = along(best, "cut", len(_CUTS))
-            if (other := along(best, "reserve", len(_RESERVES))) != best:
-                best = along(other, "cut", len(_CUTS))
         if self._weighs_wear and design.control == "price" and design.battery_kwh:
             # Wear is free until cycling, and not age, ends the battery's life.
             life_years = trial(tuning(best))["battery_life_years"]
             if best.wear or life_years < 0.99 * self._terms.costs.battery_life_years:
                 best = along(best, "wear", len(_WEAR))
-        found.append(_Tuned(design.storage_kwh, power_kw, most_kw * _CUTS[best.cut], best))
+        self._last[kind] = best
         return tuning(best)

@@ -1,8 +1,8 @@
 """A design's year, step by step: what storage does, and what the meter then sees.
 
 The year is cut into stretches that run side by side, one in each lane. A stretch needs the charge
-that the one before it leaves, so its first hours are run again until they agree: storage forgets
-its past whenever it meets a threshold.
+and the peak that those before it leave, so hours are run again until they agree. Few have to be:
+storage forgets its charge whenever it meets a threshold, and heeds the peak only in its reserve.
 """
 
 from functools import cache
@@ -18,10 +18,10 @@ from geoplan.plant.metering import STORAGE, WINDOW, meter
 from geoplan.plant.steering import Rules, steer
 
 # The rows of an hour's results after the meter's, and of what is known before it.
-_STORED, _WEAR, _RESULTS = range(STORAGE + 1, STORAGE + 4)
+_STORED, _WEAR, _RESERVE_GONE, _RESULTS = range(STORAGE + 1, STORAGE + 5)
 _PV, _BEFORE, _PEAK, _KNOWN = range(len(Thresholds._fields), len(Thresholds._fields) + 4)
-# An hour is not run again for a change under this share of the storage's charge or of the peak.
-_SAME = 1e-6
+# An hour is not run again for a change under these shares of the usable charge and of the level.
+_SAME_CHARGE, _SAME_LEVEL = 1e-6, 1e-4
 
 
 class Metering(NamedTuple):
@@ -234,11 +234,12 @@ def _hour(
         )  # fmt: skip
         before_kwh = take(known, _BEFORE, 0)
         before_kwh = before_kwh - before_kwh * (1 - storage.retention)
-        stored_kwh = steer(
+        stored_kwh, gone = steer(
             net_kw, apart_kw, pv_kw, before_kwh, take(known, _PEAK, 0),
             rules, storage, limits, tuning, charge_kw,
         )  # fmt: skip
         put(results, _STORED, 0, stored_kwh)
+        put(results, _RESERVE_GONE, 0, gone)
         put(results, _WEAR, 0, _wear(charge_kw, before_kwh, storage, wear_per_kwh))
     meter(net_kw, charge_kw, apart_kw, fed_kw, pv_kw, rules, behind_hub, results)
 
@@ -255,17 +256,20 @@ def _carry_over(
     known: FloatArray,
     began: FloatArray,
 ) -> bool:
-    """Sets the charge and the peak so far that each lane's hour begins with. False if it has been
-    run from those already.
+    """Sets the charge and the peak that each lane's hour begins with, and says if they are new.
 
-    The peak is that of the hours which the lane, and the lanes before it, have behind them. The
-    year begins with the charge that its last stretch first left.
+    The year begins with the charge that its last stretch first left.
     """
     is_new, peak_kw = sweep == 0, np.float32(tuning.shave_kw)
     for lane in range(LANES):
         hour, at = own[lane], turn * LANES + lane
         if turn:
-            peak_kw = max(peak_kw, known[_PEAK, lane], np.float32(hourly[WINDOW, hour - 1]))
+            # At first, the peaks that the lanes before have met so far stand in for all of theirs.
+            peak_kw = max(peak_kw, known[_PEAK, lane]) if sweep == 0 else known[_PEAK, lane]
+            peak_kw = max(peak_kw, np.float32(hourly[WINDOW, hour - 1]))
+        elif sweep and lane and tuning.reserve_share:
+            for earlier in range(own[lane - 1], hour):
+                peak_kw = max(peak_kw, np.float32(hourly[WINDOW, earlier]))
         if sweep == 0 and turn == 0:
             before_kwh = schedule[0, hour]
         elif hour == 0 and sweep > 1:
@@ -273,8 +277,10 @@ def _carry_over(
         else:
             before_kwh = np.float32(hourly[_STORED, hour - 1])
         known[_BEFORE, lane], known[_PEAK, lane] = before_kwh, peak_kw
-        is_new |= abs(before_kwh - began[0, at]) > _SAME * storage.usable_kwh
-        is_new |= abs(peak_kw - began[1, at]) > _SAME * peak_kw
+        if sweep:
+            level_change_kw = abs(peak_kw - began[1, at]) * hourly[_RESERVE_GONE, hour]
+            is_new |= level_change_kw > _SAME_LEVEL * peak_kw
+            is_new |= abs(before_kwh - began[0, at]) > _SAME_CHARGE * storage.usable_kwh
     if is_new:
         put(began, 0, turn * LANES, take(known, _BEFORE, 0))
         put(began, 1, turn * LANES, take(known, _PEAK, 0))

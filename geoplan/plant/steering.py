@@ -31,9 +31,10 @@ def steer(
     limits: Thresholds,
     tuning: Tuning,
     charge_kw: FloatArray,
-) -> Lanes:
-    """Fills `charge_kw`, which is negative in discharge, and gives the charge at the hour's end.
+) -> tuple[Lanes, Lanes]:
+    """Fills `charge_kw`, which is negative in discharge.
 
+    Gives the charge at the hour's end, and the most of the reserve that was gone, as a share.
     Arrays are shaped (step, lane). Levels are reckoned from `stored_kwh`, to keep their digits.
     """
     steps, power_kw = len(net_kw), storage.power_kw
@@ -46,9 +47,10 @@ def steer(
     lowest_kwh = max(grid_kwh, reserve_kwh)
     shaves, per_passed = rules.window > 0, 1 / rules.efficiency
     # As the reserve runs low, it is kept for windows that would set a new peak.
-    rise_per_kwh = max(peak_kw - tuning.shave_kw, 0) * (1 / held_kwh if held_kwh else 0.0)
+    per_held = 1 / held_kwh if held_kwh else 0.0
+    rise_per_kwh = max(peak_kw - tuning.shave_kw, 0) * per_held
     window_done = netting_left = 0
-    moved_kwh = window_sum_kw = netting_sum_kw = in_all(0)
+    moved_kwh = most_gone_kwh = window_sum_kw = netting_sum_kw = in_all(0)
     for step in range(steps):
         net = take(net_kw, step, 0)
         deficit_kw, surplus_kw = max(net, 0), max(0 - net, 0)
@@ -72,7 +74,9 @@ def steer(
         most_kw = in_all(rules.max_draw_kw)
         if shaves:
             window_done += 1
-            level_kw = tuning.shave_kw + rise_per_kwh * max(reserve_kwh - moved_kwh, 0)
+            gone_kwh = max(reserve_kwh - moved_kwh, 0)
+            level_kw = tuning.shave_kw + rise_per_kwh * gone_kwh
+            most_gone_kwh = max(most_gone_kwh, gone_kwh)
             # Import is held to the level on average, from the start of the demand window.
             window_sum_kw += take(apart_kw, step, 0)
             allowed_kw = (level_kw * window_done - window_sum_kw) * per_passed
@@ -93,4 +97,4 @@ def steer(
                 window_done, window_sum_kw = 0, in_all(0)
         if rules.netting:
             netting_sum_kw += after_kw
-    return max(stored_kwh + moved_kwh, 0)
+    return max(stored_kwh + moved_kwh, 0), most_gone_kwh * per_held

@@ -17,8 +17,12 @@ from references.advice.sites import section, spot_prices
 
 @pytest.mark.parametrize("hours", [168, 1003])
 @pytest.mark.parametrize("usable_kwh", [20.0, 2000.0, 1e6])
-@pytest.mark.parametrize("shave_kw", [np.inf, 1500.0])
-def test_stretches_side_by_side_give_what_one_hour_after_another_does(hours, usable_kwh, shave_kw):
+@pytest.mark.parametrize(
+    "shave_kw, reserve_kwh", [(np.inf, 0), (1500.0, 0), (700.0, 15), (700.0, 500)]
+)
+def test_stretches_side_by_side_give_what_one_hour_after_another_does(
+    hours, usable_kwh, shave_kw, reserve_kwh
+):
     """The largest storage is never full, so each stretch hangs on all those before it."""
     random = np.random.default_rng(hours)
     load_kw = random.normal(800, 1500, (hours, 120)).astype(np.float32)
@@ -27,24 +31,29 @@ def test_stretches_side_by_side_give_what_one_hour_after_another_does(hours, usa
     if usable_kwh > 2000:
         unsold = saleable = np.full(hours, usable_kwh)
     levels = np.array([keep, keep / 10, unsold, saleable, np.minimum(grid, keep), 0 * keep])
-    # It ends empty, as the plain rule begins.
-    load_kw[-2:], levels[:, -2:] = power_kw, 0
-    store = replay.Store(usable_kwh, power_kw, 0.9, 0.0, shave_kw=shave_kw)
-    charge_kw = replay.steered(load_kw, pv_kw, *levels[:5], 100.0, 30, *store)
+    # Its last hours leave just the reserve, with which the plain rule begins.
+    reserve_kwh = min(reserve_kwh, usable_kwh)
+    load_kw[-3], load_kw[-2:], pv_kw[-3:], levels[:, -3:] = power_kw, 0, 0, 0
+    levels[[0, 2, 3, 4]] = levels[[0, 2, 3, 4]].clip(reserve_kwh)
+    tuning = Tuning(0.0, shave_kw, reserve_kwh / usable_kwh)
+    store = replay.Store(usable_kwh, power_kw, 0.9, 0.0, *tuning)
+    # The plain rule learns of a peak after each window, and ours after each hour.
+    window = 120 if reserve_kwh else 30
+    charge_kw = replay.steered(load_kw, pv_kw, *levels[:5], 100.0, window, *store)
 
     storage = Storage(usable_kwh, power_kw, 0.9, 0.9, 1.0)
-    orders = Operation(storage, levels.astype("f4"), Tuning(0.0, shave_kw), False, np.ones(1))
+    orders = Operation(storage, levels.astype("f4"), tuning, False, np.ones(1))
     bus = Bus(np.arange(hours), load_kw[None], True)
-    year = run_year(bus, pv_kw, Metering(100.0, 900, None), orders, keep_steps=True)
+    year = run_year(bus, pv_kw, Metering(100.0, window * 30, None), orders, keep_steps=True)
     moved_kwh = np.minimum(charge_kw * 0.9, charge_kw / 0.9) / 120
-    net_kw = (load_kw - pv_kw[:, None] + charge_kw)[:-2]
-    close = {"rel": 1e-5, "abs": 0.1 + 2e-6 * usable_kwh}
-    assert year.stored_kwh == pytest.approx(moved_kwh.sum(axis=1).cumsum(), **close)
+    net_kw = (load_kw - pv_kw[:, None] + charge_kw)[:-3]
+    close = {"rel": 1e-5, "abs": 0.1 + 2e-6 * usable_kwh + 0.5 * bool(reserve_kwh)}
+    assert year.stored_kwh == pytest.approx(reserve_kwh + moved_kwh.sum(axis=1).cumsum(), **close)
     assert year.storage_kw == pytest.approx(-charge_kw.mean(axis=1), **close)
-    assert year.import_kw[:-2] == pytest.approx(np.maximum(net_kw, 0).mean(axis=1), **close)
-    assert year.net_kw[:-2].mean(axis=1) == pytest.approx(net_kw.mean(axis=1), **close)
-    windows_kw = np.maximum(net_kw, 0).reshape(-1, 4, 30).mean(axis=2)
-    assert year.window_kw[:-2] == pytest.approx(windows_kw.max(axis=1), **close)
+    assert year.import_kw[:-3] == pytest.approx(np.maximum(net_kw, 0).mean(axis=1), **close)
+    assert year.net_kw[:-3].mean(axis=1) == pytest.approx(net_kw.mean(axis=1), **close)
+    windows_kw = np.maximum(net_kw, 0).reshape(len(net_kw), -1, window).mean(axis=2)
+    assert year.window_kw[:-3] == pytest.approx(windows_kw.max(axis=1), **close)
     assert year.wear == pytest.approx(np.abs(moved_kwh).sum(), rel=1e-4)
 
 
