@@ -35,6 +35,11 @@ def inlined(function: _Function) -> _Function:
     return cast(_Function, _Kernel(function, fastmath=_ANY_ORDER, forceinline=True, _nrt=False))
 
 
+def uncompiled(function: _Function) -> _Function:
+    """The same in Python, for a call that is over before numba would have been imported."""
+    return cast(_Function, cast(_Kernel, function).function)
+
+
 def was_compiled(module: ModuleType) -> bool:
     """Whether an earlier run left machine code of this module, as it is now, on disk."""
     kernels = (each for each in vars(module).values() if isinstance(each, _Kernel))

@@ -41,7 +41,7 @@ def drawn_kwh(power_kw: FloatArray) -> FloatArray:
 @lru_cache(maxsize=64)
 def _usual_run(train: Train) -> tuple[FloatArray, FloatArray, Scaling]:
     limits = ((0.0, train.cruise_kmh),) if train.cruise_kmh else ()
-    run = simulate(train, TrackPath(train.stop_spacing_km * 1000, limits_kmh=limits))
+    run = simulate(train, TrackPath(train.stop_spacing_km * 1000, limits_kmh=limits), of_many=False)
     power_kw, position_m = stepped(run.power_kw, run.position_m, train, train.dwell_s)
     hours = np.full(len(power_kw), PASSAGE_STEP_S / 3600)
     scaling = scaling_to_stated(power_kw, hours, train.stop_spacing_km, train)

@@ -4,17 +4,18 @@ import math
 
 import numpy as np
 
-from geoplan.core.arrays import FloatArray, compiled
+from geoplan.core.arrays import FloatArray, compiled, uncompiled
 from geoplan.core.errors import InputError
 from geoplan.core.trains import GRAVITY_M_S2, Run, TrackPath, Train
 
 _KMH_PER_M_S = 3.6
 
 
-def simulate(train: Train, path: TrackPath, step_m: float = 5.0) -> Run:
+def simulate(train: Train, path: TrackPath, step_m: float = 5.0, *, of_many: bool = True) -> Run:
     """Integrate m·ρ·dv/dt = effort − resistance − m·g·gradient over distance.
 
-    The acceleration is constant within each step of at most `step_m`.
+    The acceleration is constant within each step of at most `step_m`. Only a run that is one
+    `of_many` is worth compiling for.
     """
     stops_m = np.unique([stop for stop in path.stops_m if 0 < stop < path.length_m])
     place_m = _places_m(train, path, stops_m, step_m)
@@ -28,7 +29,7 @@ def simulate(train: Train, path: TrackPath, step_m: float = 5.0) -> Run:
     ceiling_m_s[at_stop] = 0
     inertia_t = train.mass_t * train.rotating_mass_factor
     table_kmh = np.arange(math.ceil(train.max_speed_kmh) + 2.0)
-    speed_m_s = _speeds_m_s(
+    speed_m_s = (_speeds_m_s if of_many else uncompiled(_speeds_m_s))(
         length_m,
         ceiling_m_s,
         (effort_kn(train, table_kmh) - resistance_kn(train, table_kmh)) / inertia_t,
