@@ -152,8 +152,11 @@ class Frontier:
         pv_kwp = pv_kwp[pv_kwp >= min(room.least_kwp, pv_kwp[-1])]
         priced_kwp = np.unique([pv_kwp[0], *room.kinks_kwp])
         cost = np.interp(pv_kwp, priced_kwp, [self._pv_cost(room, kwp) for kwp in priced_kwp])
+        # All sizes but the kinks are the survey's own, and those lie close to two of them.
+        place = np.interp(pv_kwp, survey.pv_kwp, np.arange(len(survey.pv_kwp)))
+        below, above = np.floor(place).astype(int), np.ceil(place).astype(int)
         share, sufficiency, worth = (
-            _interpolated(np.cbrt(survey.pv_kwp), values, np.cbrt(pv_kwp), 0)
+            values[below] + (values[above] - values[below]) * (place - below)[:, None]
             for values in survey[2:]
         )
         return _Surface(pv_kwp, survey.battery_kwh, share, sufficiency, worth - cost[:, None])

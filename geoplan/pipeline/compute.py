@@ -37,7 +37,7 @@ def compute(reading: Reading, network: Ref[Network], files: SeriesFiles, runner:
     if study.models:
         files.hourly += advise(study, context, inputs, ledger, runner).keys
     if len(ledger.tables["sections"]) > _MOST_ROWS_WITH_WORKERS:
-        runner.release_workers()
+        runner.renew_workers()
     runner.import_ahead(FOR_DOCUMENTS)
     labels: Labels = {
         "section": inputs.network.sections["section_id"].tolist(),

@@ -1,6 +1,6 @@
 """The plan's two NetCDF files, from the series that its tasks left in the cache."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -48,12 +48,16 @@ class SeriesFiles:
     ) -> None:
         if not keys or self.folder.reuse(name, key_of(code_version(), keys)):
             return
-        cache, path = self.cache, self.folder.staging / name
-        found = ((getattr(cache.get(key), kind), cache.needed_by(key)) for key in keys)
-        write(path, series.refilled(each for each in found if each[0] is not None))
-        if self.shared or not (lent := cache.borrow(path)):
-            return
-        for key in keys:
-            sized = cache.get(key)
-            if part := getattr(sized, kind):
-                cache.put(key, pack(sized._replace(**{kind: part.emptied()}), lent))
+        cache, path, emptied = self.cache, self.folder.staging / name, {}
+
+        def found() -> Iterator[tuple[series.Part, Path | None]]:
+            for key in keys:
+                sized = cache.get(key)
+                if (part := getattr(sized, kind)) is not None:
+                    emptied[key] = sized._replace(**{kind: part.emptied()})
+                    yield part, cache.needed_by(key)
+
+        write(path, series.refilled(found()))
+        if not self.shared and (lent := cache.borrow(path)):
+            for key, sized in emptied.items():
+                cache.put(key, pack(sized, lent))

@@ -17,6 +17,7 @@ def meter(
     pv_kw: Lanes,
     rules: Rules,
     behind_hub: bool,
+    stores: bool,
     means_kw: FloatArray,
 ) -> None:
     """`net_kw` is the load less the PV, and `apart_kw` and `fed_kw` pass a hub by."""
@@ -26,12 +27,16 @@ def meter(
     period_import = period_export = period_braking = in_all(0)
     window_left, netting_left = rules.window, rules.netting
     for step in range(steps):
-        net, charge = take(net_kw, step, 0), take(charge_kw, step, 0)
-        bought = max(net + charge, 0)
-        left, surplus = bought - (net + charge), max(0 - net, 0)
-        pv_left = min(surplus, pv_kw)
-        # Where PV was stored first, what is left is braking first.
-        pv_left = min(pv_left, max(left - (surplus - pv_left), 0) if rules.pv_first else left)
+        net = after = take(net_kw, step, 0)
+        if stores:
+            after = net + take(charge_kw, step, 0)
+            charged += take(charge_kw, step, 0)
+        bought = max(after, 0)
+        left = bought - after
+        pv_left = min(left, pv_kw)
+        if stores and rules.pv_first:
+            # Where PV was stored first, what is left is braking first.
+            pv_left = max(min(pv_kw - take(charge_kw, step, 0), pv_left), 0)
         sold, wasted = min(pv_left, rules.max_export_kw), left - pv_left
         if behind_hub:
             to_storage = max(bought - max(net, 0), 0)
@@ -42,7 +47,6 @@ def meter(
         exported += sold
         spare += pv_left - sold
         unused_braking += wasted
-        charged += charge
         if rules.window:
             window_kw, window_left = window_kw + bought, window_left - 1
             if not window_left:

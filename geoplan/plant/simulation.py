@@ -227,7 +227,9 @@ def _hour(
     results: FloatArray,
 ) -> None:
     (net_kw, charge_kw, apart_kw, fed_kw), pv_kw = flows_kw, take(known, _PV, 0)
-    if storage.usable_kwh:
+    if not storage.usable_kwh:
+        meter(net_kw, charge_kw, apart_kw, fed_kw, pv_kw, rules, behind_hub, False, results)
+    else:
         limits = Thresholds(
             take(known, 0, 0), take(known, 1, 0), take(known, 2, 0),
             take(known, 3, 0), take(known, 4, 0), take(known, 5, 0),
@@ -241,7 +243,7 @@ def _hour(
         put(results, _STORED, 0, stored_kwh)
         put(results, _RESERVE_GONE, 0, gone)
         put(results, _WEAR, 0, _wear(charge_kw, before_kwh, storage, wear_per_kwh))
-    meter(net_kw, charge_kw, apart_kw, fed_kw, pv_kw, rules, behind_hub, results)
+        meter(net_kw, charge_kw, apart_kw, fed_kw, pv_kw, rules, behind_hub, True, results)
 
 
 @inlined

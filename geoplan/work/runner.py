@@ -1,14 +1,16 @@
 """Runs tasks once, wherever there are workers, and keeps their results."""
 
 import gc
+import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import ExitStack
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from geoplan.work.cache import Cache, pack, unspool
 from geoplan.work.executors import (
@@ -56,11 +58,17 @@ def _execute(task: Callable[[], object] | Path) -> bytes:
     import scipy.linalg  # noqa: F401  It has a BLAS of its own, and a task may import it late.
 
     # One thread, so that sums round alike whatever the number of cores.
-    with threadpool_limits(1):
+    with _thread_pools(len(sys.modules)).limit(limits=1):
         packed = pack(call())
     # Collections are rare in our own processes, and a task's cycles may hold large arrays.
     gc.collect(1)
     return packed
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> Any:
+    """Finding them takes longer than a short task, and only an import can add one."""
+    return ThreadpoolController()
 
 
 class Runner(ExitStack):
@@ -137,9 +145,12 @@ class Runner(ExitStack):
         """The local workers, if they are running."""
         return None if self._on_cluster or self._pool is None else self._pool.executor
 
-    def release_workers(self) -> None:
-        self.close()
-        self._pool = None
+    def renew_workers(self) -> None:
+        """Have fresh local workers take the place of those that are running, for their memory."""
+        if self.helper:
+            self.close()
+            self._pool = None
+            self._started()
 
     def _started(self) -> Pool:
         if self._pool is None:

@@ -23,7 +23,8 @@ def typical_days(case: SectionCase, count: int, step_s: int, two_arms: bool) -> 
     price = _by_day(case.prices.buy_per_kwh, case.clock)
     sun = pv.mean(axis=0)
     # Both in units of their means, so that they count as they do in the bill.
-    features = np.hstack([values / (np.abs(values).mean() or 1.0) for values in (sun, price)])
+    hourly = sun[:, ::4], price[:, ::4]
+    features = np.hstack([values / (np.abs(values).mean() or 1.0) for values in hourly])
     groups = _ward_groups(features, count)
     groups.sort(key=lambda group: sun[group].mean())
 
