@@ -4,7 +4,10 @@ Each is one `geoplan` command in a fresh process on all cores, with every output
 the peak of the sum over the process and its workers, and a folder holds its cache. France is SNCF
 Réseau's electrified lines with their substations, tunnels and départements; the irradiance is the
 Global Solar Atlas. Batteries pay under three prices a day and a demand charge of 80 EUR/kW.
-The first release appraised no design, and with all four models takes over ten minutes.
+The first release appraised no design, and is run with the annual models alone.
+
+Half of the time or more goes into the appraisal, which runs some 400 to 1,000 trial designs and
+tunings in a section. Most of a folder is `timeseries.nc`, whose flows are kept to a watt.
 """
 
 import json

@@ -1,8 +1,8 @@
 """Ten times the network.
 
 One straight line with 100 trains a day is planned by the four models at one intensity, in one
-process. The time is that of the stages from the sections to the time series. It leaves out the
-start, the map and the report, which hardly grow and would flatter the ratio.
+process. The time is that of the stages from the sections to the time series. It leaves out the map
+and the report. Some seconds of it are imports, which do not grow, so the ratio is under ten.
 """
 
 import json
