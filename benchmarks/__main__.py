@@ -32,7 +32,6 @@ ORDER = (
     "wang",
     "start",
     "country",
-    "map",
     "growth",
     "network",
     "solar",

@@ -1,10 +1,10 @@
 """The map of a whole country.
 
-China's map, from the run above, is opened from disk in headless Chromium at 1440 × 900, with no
-network and no graphics card. It is usable once it is drawn and a search has opened a section's
-card. A switch is timed from the event to the frame after the redraw, for every indicator and
-intensity in turn, and so is each slider, under a budget.
-Beside it stands a plain folium map of the same sections, as one GeoJSON layer.
+China's map, from its run under "Whole countries", is opened from disk in headless Chromium at 1440
+× 900, with no network and no graphics card. It is usable once it is drawn and a search has opened a
+section's card. A switch is timed from the event to the frame after the redraw, for every indicator
+and intensity in turn, and so is each slider, under a budget. Beside it stands a plain folium map of
+the same sections, as one GeoJSON layer.
 """
 
 import shutil
