@@ -1,5 +1,6 @@
 """The storage that pays best in a section, at the study's savings and at others."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -39,18 +40,19 @@ class StorageSearch:
     def _from(self, design: Design, room: Room, unstored: list[Design]) -> Iterator[Design]:
         """Where other storage already matters, this is sized at the study's savings alone."""
         leading = self._leading.get(room)
+        behind = -math.inf if leading is None else leading - _BEHIND * abs(leading)
         for outlook in _OUTLOOKS if leading is None else (1.0,):
             worth = partial(self.appraiser.hoped_npv, outlook=outlook)
             kind = bool(design.battery_kwh), outlook
             if ended := self._ended.get(kind):
                 design = max((design, _with_storage_of(ended, design)), key=worth)
-            if not ended or leading is None or worth(design) > leading - _BEHIND * abs(leading):
+            if not ended or worth(design) > behind:
                 self._ended[kind] = design = climb(design, room.moves(design, 2.0), worth)
             gain = self._gain(design, unstored, outlook)
             if gain < -_CONTENDS * abs(worth(design)):
                 return
             if outlook == 1:
-                if leading is None or worth(design) > leading - _BEHIND * abs(leading):
+                if worth(design) > behind:
                     design = climb(design, room.moves(design, 2**0.5), worth)
                 gain, npv = self._gain(design, unstored, outlook), worth(design)
                 if gain > _MATTERS * npv and npv + _MATTERS * abs(npv) >= (leading or npv):
