@@ -52,7 +52,7 @@ def bill(prices: Prices, meter: Metered, feeds_back: bool, times: float) -> Bill
         feed_back_kw=feed_back_kw.sum() if feeds_back else 0.0,
         feed_back_charge_per_kwh=prices.feed_back_charge_per_kwh,
     )
-    demand = prices.demand_charge_per_kw_year and prices.demand_charge_per_kw_year * meter.peak_kw
+    demand = prices.demand_charge_per_kw_year * meter.peak_kw
     return Bill(energy + float(given) * times + demand, energy)
 
 

@@ -5,14 +5,11 @@ part in one chosen item at most. At some price on money, each section's best ite
 budget (Lagrangian relaxation). The items that come nearest to those are then chosen exactly.
 """
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from geoplan.core.arrays import BoolArray, FloatArray, IntArray
-
-if TYPE_CHECKING:
-    pass
 
 _CORE_ITEMS = 400
 # Sections are often much alike, which makes the last digits of a large optimum slow to prove.
